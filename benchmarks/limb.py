@@ -3,15 +3,20 @@
 Run `python -m benchmarks.limb joints` or `python -m benchmarks.limb stretch`.
 """
 
+import math
 import sys
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from functools import partial
 from random import Random
 
 import numpy as np
 
 from app.clinic.joints import PARTS, part
 from app.clinic.patient import Seating
+from app.clinic.prescription import Prescription
 from app.clinic.stretch import doubts, stiffness_at
+from app.clinic.stretch_rounds import SPEEDS_M_S
 from app.hw.profiles import load_profile
 from app.hw.sim.patient import SimulatedPatient
 from app.hw.sim.simulator import Simulator, SimulatorSpec
@@ -22,6 +27,7 @@ from app.validation.trial import miscalibrated, with_axes
 STAGE = load_profile()
 PLAIN = with_axes(STAGE, accelerometer_noise_m_s2=None, encoder_step_m=1e-5)
 WRONG = miscalibrated(STAGE, mass=1.05, drag=1.2)
+CATCH_N_M, CATCH_M = 40.0, 0.04
 
 
 def joints() -> None:
@@ -57,28 +63,53 @@ class Steady(SimulatorSpec):
         return Simulator(self.stage, load, rng)
 
 
+class Catching(SimulatorSpec):
+    """The named arm with a catch: 40 N/m more, over about 70 mm around the centre."""
+
+    def open(self, limits):
+        simulator = super().open(limits)
+        react = simulator.load.react
+        simulator.load.react = lambda position, *rest: (
+            react(position, *rest) - 1j * CATCH_N_M * CATCH_M * math.tanh(position.imag / CATCH_M)
+        )
+        return simulator
+
+
+def both_speeds(seed, arm, catch=False, **options):
+    """The two get different seeds, so that their pushes are unrelated."""
+    slow = stretch_trial(replace(arm, seed=seed), **options)
+    faster_arm = Catching(arm.stage, arm.patient) if catch else arm
+    fast = stretch_trial(replace(faster_arm, seed=seed + 500), slow=slow, **options)
+    extra = catch * CATCH_N_M / np.cosh(fast.places / CATCH_M) ** 2
+    return slow, replace(fast, truth=fast.truth + extra)
+
+
 def stretch() -> None:
     arm = SimulatorSpec(STAGE, "contracture")
     cases = {
-        "contracture, slow": (arm, 48, {}),
-        "contracture, faster": (arm, 12, {"speed": "faster"}),
-        "slow, with no push": (Steady(STAGE, "contracture"), 6, {}),
-        "towards 135°": (arm, 3, {"direction_deg": 135.0}),
-        "no accelerometer, 10 µm encoder": (replace(arm, stage=PLAIN), 3, {}),
-        "mass 5% and drag 20% high": (arm, 3, {"believed": WRONG}),
-        "severe, slow": (replace(arm, patient="severe"), 3, {}),
+        "contracture": (arm, 60, {}),
+        "in 210 s": (arm, 24, {"asked": Prescription(stretch_s=210)}),
+        "a catch in the faster only": (arm, 12, {"catch": True}),
+        "no push": (Steady(STAGE, "contracture"), 4, {}),
+        "towards 135°": (arm, 6, {"asked": Prescription(stretch_direction_deg=135.0)}),
+        "no accelerometer, 10 µm encoder": (replace(arm, stage=PLAIN), 6, {}),
+        "mass 5% and drag 20% high": (arm, 6, {"believed": WRONG}),
+        "severe": (replace(arm, patient="severe"), 6, {}),
     }
-    print("case | worst point: median, worst | within 10% | rms | intervals held | reliable")
+    print("case | seconds | worst point: median, worst | within 10% | intervals held | reliable")
     for name, (spec, count, options) in cases.items():
-        trials = [stretch_trial(replace(spec, seed=seed), **options) for seed in range(count)]
-        errors = np.array([trial.errors for trial in trials])
-        widths = np.array([100 * stiffness_at(t.curve, t.places)[1] / t.truth for t in trials])
-        worst = errors.max(axis=1)
-        print(
-            f"{name} | {np.median(worst):.0f}%, {worst.max():.0f}% |",
-            f"{np.sum(worst <= 10)} of {count} | {np.sqrt(np.mean(errors**2)):.0f}% |",
-            f"{np.mean(errors <= widths):.0%} | {sum(not doubts('', t.curve) for t in trials)}",
-        )
+        with ProcessPoolExecutor() as pool:
+            pairs = list(pool.map(partial(both_speeds, arm=spec, **options), range(count)))
+        for speed, trials in zip(SPEEDS_M_S, zip(*pairs, strict=True), strict=True):
+            errors = np.array([trial.errors for trial in trials])
+            widths = np.array([100 * stiffness_at(t.curve, t.places)[1] / t.truth for t in trials])
+            worst = errors.max(axis=1)
+            print(
+                f"{name}, {speed} | {np.median([t.seconds for t in trials]):.0f} |",
+                f"{np.median(worst):.0f}%, {worst.max():.0f}% | {np.sum(worst <= 10)} of {count} |",
+                f"{np.mean(errors <= widths):.0%} | {sum(not doubts('', t.curve) for t in trials)}",
+                flush=True,
+            )
 
 
 if __name__ == "__main__":

@@ -11,8 +11,8 @@ from app.clinic.prescription import Prescription, check_fits, shortest_lap_s
 from app.clinic.programme import Exercise, Programme, Step, StepKind
 from app.clinic.results import PUSH_DIRECTIONS
 from app.clinic.stretch import SMALLEST_RADIUS_M
+from app.clinic.stretch_rounds import SPEEDS_M_S, most_seconds
 from app.control.activities import sweep
-from app.control.activities.stretch import SPEEDS_M_S, stretch_seconds
 from app.control.paths import Shape
 from app.control.safety import Limits
 from app.control.stage import Stage
@@ -99,8 +99,7 @@ class Plan:
             elif step.kind is StepKind.JOINTS:
                 times.append(CARRY_S + sweep.SECONDS)
             elif step.kind is StepKind.STRETCH:
-                each = (stretch_seconds(prescription.radius_m, v) for v in SPEEDS_M_S.values())
-                times.append(CARRY_S + sum(each))
+                times.append(CARRY_S + sum(most_seconds(prescription, n) for n in SPEEDS_M_S))
             else:
                 times.append(EXPLORE_S.get(step.kind, step.rest_s))
         return times

@@ -38,6 +38,7 @@ class Prescription:
     shake_s: float = 15.0  # at most, at each point
     stop_early: bool = True  # as soon as a point's interval is tight enough
     stretch_direction_deg: float = 90.0  # 0 is to the right and 90 away from the patient
+    stretch_s: float = 600.0  # at most, for both speeds together
 
     def __post_init__(self) -> None:
         require_between("The radius", self.radius_m, 0.02, 1, "mm")
@@ -52,6 +53,7 @@ class Prescription:
         require_between("The resistance", self.resistance_Ns_m, 5, 60, "N·s/m")
         require_between("The shaking time", self.shake_s, 5, 60, "s")
         require_between("The stretch direction", self.stretch_direction_deg, 0, 360, "degrees")
+        require_between("The stretching time", self.stretch_s, 120, 900, "s")
         if self.smallest_error_m >= self.largest_error_m:
             raise ArmloopError(
                 f"The smallest error ({self.smallest_error_m * 1000:g} mm) must be below the "

@@ -6,10 +6,10 @@ from typing import Any, Literal
 import numpy as np
 
 from app.analysis.recording import Array
-from app.analysis.stretch_fit import StretchCurve
+from app.analysis.stiffness_curve import StretchCurve
 from app.clinic.prescription import Prescription
 
-METHOD = "stretch curve 1"
+METHOD = "stretch curve 2"
 MIDDLE = (0.1, 0.9)  # of the travel: beyond it the curve leans on too little
 WIDEST_SHARE, WIDEST_N_M = 0.25, 15.0  # the median interval may reach the wider of these
 EMPTY_NS_M = 15.0  # an arm that is moved drags more than this

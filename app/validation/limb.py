@@ -1,21 +1,23 @@
 """The joints step and the stretch step on the simulated stage, against the simulator's truth."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from app.analysis.recording import Array
-from app.analysis.stretch_fit import StretchCurve, fit_stretch
+from app.analysis.stiffness_curve import StretchCurve
+from app.analysis.stretch_force import ForceCurve
 from app.clinic.joints import PARTS, JointsResult, joints_path, joints_result, limb_of, part
 from app.clinic.patient import Seating, Side
 from app.clinic.prescription import Prescription
+from app.clinic.run.recorder import as_stored
 from app.clinic.stretch import middle, stiffness_at
+from app.clinic.stretch_rounds import StretchRounds
 from app.control.activities.carry import Carry
-from app.control.activities.stretch import SPEEDS_M_S, Stretch, stretch_seconds
 from app.control.activities.sweep import Sweep
 from app.control.safety import Limits
 from app.control.stage import Stage
-from app.engine.samples import as_recording
+from app.engine.samples import Samples, as_recording
 from app.errors import ArmloopError
 from app.hw.profiles import load_profile
 from app.hw.sim import arm
@@ -111,7 +113,9 @@ def passive_stiffness(spec: SimulatorSpec, way: complex, places: Array) -> Array
 
 @dataclass(frozen=True)
 class StretchTrial:
+    force: ForceCurve
     curve: StretchCurve
+    seconds: float
     places: Array  # the middle 80%
     truth: Array
 
@@ -122,34 +126,39 @@ class StretchTrial:
 
 
 def stretch_trial(
-    spec: SimulatorSpec, direction_deg: float = 90.0, speed: str = "slow",
-    believed: Stage | None = None,
+    spec: SimulatorSpec, asked: Prescription | None = None, believed: Stage | None = None,
+    slow: StretchTrial | None = None,
 ) -> StretchTrial:  # fmt: skip
-    stage, asked = believed or spec.stage, Prescription(stretch_direction_deg=direction_deg)
-    way = asked.stretch_way
-    stretch = Stretch(stage, 0j, way, asked.radius_m, SPEEDS_M_S[speed], asked.force_limit_N)
-    most_s = 2 * stretch_seconds(asked.radius_m, SPEEDS_M_S[speed])
-    samples = _trial(spec, stage, asked).run(stretch, most_s).samples
-    stored = as_recording(samples[:: round(0.01 / stage.tick_s)]).rounded()
-    if not (found := fit_stretch(stored, 0j, way)):
+    """The slow stretch, or the faster one that follows `slow`."""
+    stage, asked = believed or spec.stage, asked or Prescription()
+    trial = _trial(spec, stage, asked)
+    rounds = StretchRounds(stage, asked, slow.force if slow else None)
+    kept: list[Samples] = []
+    for activity in rounds.activities(lambda: as_stored(kept)):
+        samples = trial.run(activity, asked.stretch_s).samples
+        kept.append(samples[:: round(0.01 / stage.tick_s)].copy())
+    if not (rounds.force and rounds.curve):
         raise ArmloopError("The stretch was too short for a curve.")
-    return StretchTrial(found, middle(found), passive_stiffness(spec, way, middle(found)))
+    places, seconds = middle(rounds.curve), float(kept[-1]["time"][-1]) - REST_S
+    truth = passive_stiffness(spec, asked.stretch_way, places)
+    return StretchTrial(rounds.force, rounds.curve, seconds, places, truth)
 
 
 def stretch_on_the_stage() -> Findings:
-    trials = [stretch_trial(SimulatorSpec(load_profile(), "contracture", seed=s)) for s in range(3)]
-    worst = [float(trial.errors.max()) for trial in trials]
-    series = [
-        Series(f"Seed {seed}", curve(1000 * t.places, stiffness_at(t.curve, t.places)[0]), ink)
-        for seed, (t, ink) in enumerate(zip(trials, INKS, strict=True))
+    arm = SimulatorSpec(load_profile(), "contracture")
+    slow = stretch_trial(arm)
+    trials = {"Slow": slow, "Faster": stretch_trial(replace(arm, seed=arm.seed + 1), slow=slow)}
+    checks = [
+        Check.at_most(f"{name}: worst error over the middle 80%", 10, float(t.errors.max()), "%")
+        for name, t in trials.items()
     ]
-    truth = curve(1000 * trials[0].places, trials[0].truth)
-    series.append(Series("Truth", truth, Ink.TEXT, open=True))
-    name = "Contracture: worst error over the middle 80%, in three runs"
+    series = [
+        Series(name, curve(1000 * t.places, stiffness_at(t.curve, t.places)[0]), ink)
+        for (name, t), ink in zip(trials.items(), INKS, strict=False)
+    ]
+    series.append(Series("Truth", curve(1000 * slow.places, slow.truth), Ink.TEXT, open=True))
     return Findings(
-        [Check.at_most(name, 10, max(worst), "%")],
-        [Chart("Slow stretch", "From the centre (mm)", "N/m", series, from_zero=True)],
-        f"The three are {', '.join(f'{error:.1f}%' for error in worst)}.",
+        checks, [Chart("Contracture", "From the centre (mm)", "N/m", series, from_zero=True)]
     )
 
 

@@ -3,6 +3,8 @@ from dataclasses import replace
 
 import pytest
 
+from app.analysis.stiffness_curve import stiffness_curve
+from app.analysis.stretch_force import force_curve
 from app.clinic import joints, stretch, trends
 from app.clinic.patient import Patient, Seating
 from app.clinic.prescription import Prescription
@@ -85,7 +87,9 @@ def test_a_path_that_the_arm_cannot_reach_is_refused_before_anything_moves(recor
     replace(order, programme=BUILT_IN["stretch"]).plan(records)
 
 
-def test_a_contracture_shows_as_a_rise_with_a_live_gauge_and_a_chart_over_time(run, monkeypatch):
+def test_a_contracture_shows_as_a_rise_with_a_live_gauge_and_a_chart_over_time(
+    run, records, monkeypatch
+):
     gauge, show = [], Pilot.show
 
     def watched(pilot, **changes):
@@ -93,9 +97,14 @@ def test_a_contracture_shows_as_a_rise_with_a_live_gauge_and_a_chart_over_time(r
         gauge.append(pilot.view.gauge)
 
     monkeypatch.setattr(Pilot, "show", watched)
-    session = run("stretch", "--sim-patient", "contracture", "--stretch-direction", 90)
+    options = "--sim-patient contracture --stretch-direction 90 --stretch-time 180"
+    session = run("stretch", *options.split())
     (result,) = session.assessments
     assert list(result.curves) == ["Slow", "Faster"]
+    recordings = [records.sessions.recording(session.id, number) for number in result.recordings]
+    assert 160 < sum(one.time[-1] - one.time[0] for one in recordings) <= 180
+    slow, fast = (force_curve(one, 0j, 1j) for one in recordings)
+    assert stiffness_curve(fast, slow).stiffness_N_m == pytest.approx(result.fast.stiffness_N_m)
     assert 0 < result.rise_m() < 0.06
     assert "Resistance rises" in assessment_sections(session)[0].text
     assert titles(session) == ["Stretch away from the body"]

@@ -12,11 +12,17 @@ from app.hw.sim.simulator import Simulator
 from app.validation.trial import Trial
 
 
-def against(spring, limit):
+def holding(spring, limit):
     stage = load_profile()
     load = LinearLoad(Truth(np.eye(2), 30 * np.eye(2), spring * np.eye(2)))
-    trial = Trial(Simulator(stage, load, Random(0)), stage, Limits(limit))
-    return trial.run(Stretch(stage, 0j, 1j, 0.06, 0.06, limit), 30).samples
+    return Trial(Simulator(stage, load, Random(0)), stage, Limits(limit))
+
+
+def against(spring, limit):
+    trial = holding(spring, limit)
+    return trial.run(
+        Stretch(trial.stage, 0j, 1j, [0, *[-0.06, 0.06] * 3, 0], 0.06, limit), 30
+    ).samples
 
 
 def test_a_soft_arm_is_taken_to_both_ends_and_no_further_and_then_home():
@@ -34,3 +40,11 @@ def test_a_stiff_arm_turns_the_stretch_back_before_the_force_limit(spring):
     assert not samples["stop"].any()
     assert 16 < np.abs(samples["force"]).max() < 19.5
     assert np.abs(samples["position"]).max() < 20 / spring
+
+
+@pytest.mark.parametrize("spring", [50, 600])
+def test_one_round_hands_over_to_the_next_without_a_step_in_force(spring):
+    trial = holding(spring, 20)
+    last = trial.run(Stretch(trial.stage, 0j, 1j, [0, -0.06], 0.06, 20), 30).samples[-1]
+    following = Stretch(trial.stage, 0j, 1j, [last["target"].imag, 0], 0.06, 20)
+    assert np.abs(trial.run(following, 0.01).samples["force"] - last["force"]).max() < 1

@@ -268,7 +268,7 @@ def test_a_saved_programme_teaches_a_path_rests_and_trains_on_it(user):
 
 
 def test_a_stretch_shows_its_gauge_and_then_its_curve(user):
-    screen = user.prepare("Stiffness through a stretch", stretch_direction_deg=80)
+    screen = user.prepare("Stiffness through a stretch", stretch_direction_deg=80, stretch_s=120)
     user.pick(screen.sim_patient, "Healthy")
     user.start()
     user.until(user.window.live.gauge.isVisible)

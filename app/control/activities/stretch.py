@@ -1,6 +1,8 @@
 """Move a relaxed arm out and back along a line at a steady speed, and never force it."""
 
 import math
+from collections.abc import Sequence
+from itertools import pairwise
 
 from app.control.activities.base import Activity
 from app.control.activities.carry import LEFT_BEHIND_M
@@ -9,35 +11,33 @@ from app.control.plane import Vec, capped, dot
 from app.control.signals import Demand, Instruction, Motion
 from app.control.stage import Stage
 
-SPEEDS_M_S = {"slow": 0.02, "faster": 0.06}
-CYCLES = 6  # out and back: they average the patient's push, and their scatter gives the intervals
 EASE_S = 0.2  # from rest to full speed
 FORCE_SHARE = 0.85  # of the force limit: at this the stretch turns back
 
 
-def stretch_seconds(half_length: float, speed: float) -> float:
-    return (4 * CYCLES + 2) * half_length / speed + (2 * CYCLES + 2) * EASE_S
+def stretch_seconds(places: Sequence[float], speed: float) -> float:
+    return sum(abs(end - start) / speed + EASE_S for start, end in pairwise(places))
 
 
 class Stretch(Activity):
-    """From the centre to the near end, `CYCLES` times to the far end and back, and home.
+    """From the first of `places`, which count from the centre along `way`, to each of the others.
 
     Each leg ends early where the arm resists too much, in whichever direction it is going.
     """
 
     def __init__(
-        self, stage: Stage, centre: Vec, way: Vec, half_length: float, speed: float,
+        self, stage: Stage, centre: Vec, way: Vec, places: Sequence[float], speed: float,
         force_limit: float,
     ) -> None:  # fmt: skip
         self._servo = Servo(stage)
         self._dt = stage.tick_s
         self._centre, self._way, self._top_speed = centre, way, speed
-        self._goals = [-half_length, *[half_length, -half_length] * CYCLES, 0.0]
+        self._place, *self._goals = places
         self._ceiling = FORCE_SHARE * force_limit
-        self._place = self._speed = 0.0  # along `way`
+        self._speed = 0.0
 
     def begin(self, motion: Motion, force: Vec) -> None:
-        self._servo.take_over(force, self._centre - motion.position)
+        self._servo.take_over(force, self._centre + self._place * self._way - motion.position)
 
     def step(self, motion: Motion) -> Demand:
         left = self._goals[0] - self._place if self._goals else 0.0

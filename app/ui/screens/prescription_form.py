@@ -67,6 +67,7 @@ class PrescriptionForm(QWidget):
                 tr("Stretch direction"),
                 spin(0, 360, tr("° (90 is forward)")),
             ),
+            "stretch_s": (tr("Stretch for at most"), spin(1, 999, "s")),
         }
         self.numbers = {key: field for key, (_, field) in numbers.items()}
         self.arm = choice({Side.RIGHT: tr("Right"), Side.LEFT: tr("Left")})
@@ -94,7 +95,7 @@ class PrescriptionForm(QWidget):
         fields = list(self.numbers.values())
         path = self.exercise.shape, self.exercise.mode, self.exercise.clockwise, self.exercise.game
         tabbed = self.arm, *path, *fields[:8], self.adaptation, *fields[8:11], self.stop_early
-        for first, second in pairwise((*tabbed, fields[11])):
+        for first, second in pairwise((*tabbed, *fields[11:])):
             self.setTabOrder(first, second)
         for field in fields:
             field.valueChanged.connect(self.changed)
@@ -115,6 +116,7 @@ class PrescriptionForm(QWidget):
             "resistance_Ns_m": any((step.exercise or own).mode is Mode.RESISTED for step in trains),
             "shake_s": StepKind.MEASURE in kinds,
             "stretch_direction_deg": StepKind.STRETCH in kinds,
+            "stretch_s": StepKind.STRETCH in kinds,
         }
         for key, on in used.items():
             self.numbers[key].setEnabled(on)
