@@ -75,8 +75,10 @@ class Catching(SimulatorSpec):
         return simulator
 
 
-def both_speeds(seed, arm, catch=False, **options):
+def both_speeds(seed, arm, catch=False, turn_deg=0, **options):
     """The two get different seeds, so that their pushes are unrelated."""
+    if turn_deg:
+        options["asked"] = Prescription(stretch_direction_deg=float(seed * turn_deg))
     slow = stretch_trial(replace(arm, seed=seed), **options)
     faster_arm = Catching(arm.stage, arm.patient) if catch else arm
     fast = stretch_trial(replace(faster_arm, seed=seed + 500), slow=slow, **options)
@@ -90,8 +92,8 @@ def stretch() -> None:
         "contracture": (arm, 60, {}),
         "in 210 s": (arm, 24, {"asked": Prescription(stretch_s=210)}),
         "a catch in the faster only": (arm, 12, {"catch": True}),
-        "no push": (Steady(STAGE, "contracture"), 4, {}),
-        "towards 135°": (arm, 6, {"asked": Prescription(stretch_direction_deg=135.0)}),
+        "left arm, every 15°": (replace(arm, left=True), 24, {"turn_deg": 15}),
+        "no push, every 5°": (Steady(STAGE, "contracture"), 36, {"turn_deg": 5}),
         "no accelerometer, 10 µm encoder": (replace(arm, stage=PLAIN), 6, {}),
         "mass 5% and drag 20% high": (arm, 6, {"believed": WRONG}),
         "severe": (replace(arm, patient="severe"), 6, {}),

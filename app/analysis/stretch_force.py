@@ -14,6 +14,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.polynomial import legendre
+from numpy.typing import NDArray
 from scipy import ndimage, signal
 
 from app.analysis.recording import Array, Recording
@@ -23,6 +24,10 @@ DEGREE = 10  # of the force's Legendre series
 DRAG_DEGREE = DRIFT_DEGREE = 2
 SMOOTH_S, STEP_S = 0.04, 0.05
 BEFORE_TURN_S, AFTER_TURN_S = 0.05, 0.2  # left out: static friction may hide the force
+SLIDING_SHARE = 0.3  # of the speed asked of it, a carriage must have
+# A carriage with a slight share of the stretch adds little to the force. Unless it mostly slides,
+# it is creeping in jerks, and waiting for it would leave no data.
+SLIGHT, MOSTLY = 0.25, 0.5
 SHORTEST_M = 0.04
 # The lagging share, the logarithm of its time constant (s), and the arm's mass (kg). A stretch
 # shows these only weakly, so each has a wide prior, whose doubt is part of the result's.
@@ -61,6 +66,16 @@ def _along(recording: Recording, centre: Vec, way: Vec) -> Array:
     even = [np.interp(time, recording.time, values @ along) for values in signals]
     smooth: Array = ndimage.gaussian_filter1d(even, SMOOTH_S / fine, mode="nearest")
     return smooth[:, ::5]
+
+
+def _sliding(velocity: NDArray[np.complex128], asked: Array, way: Vec) -> NDArray[np.bool_]:
+    """Where neither carriage sticks. On a slant, one does so for longer after a turn."""
+    both, least = np.ones(len(asked), bool), SLIDING_SHARE * np.abs(asked).max()
+    for share, own in ((way.real, velocity.real), (way.imag, velocity.imag)):
+        sliding = ndimage.binary_erosion(own * np.sign(share * asked) > least * abs(share))
+        if abs(share) > SLIGHT or sliding[np.abs(asked) > least].mean() > MOSTLY:
+            both &= sliding
+    return both
 
 
 def _push_covariance(gains: Array, residual: Array, used: int) -> Array:
@@ -107,9 +122,9 @@ def force_curve(recording: Recording, centre: Vec, way: Vec) -> ForceCurve | Non
     place, target, force = _along(recording, centre, way)
     if len(place) < 2:
         return None
-    speed, asked = np.gradient([place, target], STEP_S, axis=1)
-    top = np.abs(asked).max()
-    steady = np.abs(asked) > top / 2
+    aside = _along(recording, centre, 1j * way)[0]
+    speed, across, asked = np.gradient([place, aside, target], STEP_S, axis=1)
+    steady = np.abs(asked) > np.abs(asked).max() / 2
     before, after = round(BEFORE_TURN_S / STEP_S), round(AFTER_TURN_S / STEP_S)
     clear = ndimage.binary_erosion(
         steady, np.ones(before + after + 1), origin=(after - before) // 2
@@ -120,7 +135,8 @@ def force_curve(recording: Recording, centre: Vec, way: Vec) -> ForceCurve | Non
     if min(len(near), len(far)) < 2:
         return None
     travel = float(-near[-2]), float(far[-2])
-    used = clear & (np.abs(speed) > top / 10) & (travel[0] <= place) & (place <= travel[1])
+    sliding = _sliding((speed + 1j * across) * way, asked, way)
+    used = clear & sliding & (travel[0] <= place) & (place <= travel[1])
     if used.sum() <= 4 * DEGREE:
         return None
     low, high = place[used].min(), place[used].max()

@@ -1,10 +1,15 @@
+import cmath
 from random import Random
 
 import numpy as np
 import pytest
 
+from app.analysis.stiffness_curve import stiffness_curve
+from app.analysis.stretch_force import force_curve
+from app.clinic.stretch import middle, stiffness_at
 from app.control.activities.stretch import Stretch
 from app.control.safety import Limits
+from app.engine.samples import as_recording
 from app.hw.profiles import load_profile
 from app.hw.robot import Truth
 from app.hw.sim.load import LinearLoad
@@ -48,3 +53,11 @@ def test_one_round_hands_over_to_the_next_without_a_step_in_force(spring):
     last = trial.run(Stretch(trial.stage, 0j, 1j, [0, -0.06], 0.06, 20), 30).samples[-1]
     following = Stretch(trial.stage, 0j, 1j, [last["target"].imag, 0], 0.06, 20)
     assert np.abs(trial.run(following, 0.01).samples["force"] - last["force"]).max() < 1
+
+
+@pytest.mark.parametrize("degrees", [3, 45, 75, 150])
+def test_on_a_slant_a_carriage_that_sticks_after_each_turn_does_not_bend_the_curve(degrees):
+    trial, way = holding(40, 35), cmath.rect(1, np.radians(degrees))
+    stretch = Stretch(trial.stage, 0j, way, [0, *[-0.08, 0.08] * 3, 0], 0.02, 35)
+    curve = stiffness_curve(force_curve(as_recording(trial.run(stretch, 60).samples), 0j, way))
+    assert stiffness_at(curve, middle(curve))[0] == pytest.approx(40, rel=0.05)

@@ -14,9 +14,10 @@ MOST_INTEGRAL_N = 15.0
 class Servo:
     """Full-help gains, plus a slow, bounded integral that takes up the arm's resting pull."""
 
-    def __init__(self, stage: Stage) -> None:
+    def __init__(self, stage: Stage, haste: Vec = 1 + 1j) -> None:
+        """Each axis's friction is compensated as if it were asked for `haste` times the speed."""
         self.gains = plane_gains(stage, CAUTIOUS_ARM, FULL_HELP, FULL_HELP)
-        self._friction = stage.friction
+        self._friction, self._haste = stage.friction, haste
         self._rate = stage.tick_s / INTEGRAL_TIME_S
         self._integral = 0j
 
@@ -28,4 +29,5 @@ class Servo:
         pull = per_axis(self.gains.kp, target - motion.position)
         self._integral = capped(self._integral + self._rate * pull, MOST_INTEGRAL_N)
         drag = per_axis(self.gains.kv, velocity - motion.velocity)
-        return pull + drag + self._integral + friction_compensation(self._friction, velocity)
+        rub = friction_compensation(self._friction, per_axis(self._haste, velocity))
+        return pull + drag + self._integral + rub

@@ -13,6 +13,7 @@ from app.control.stage import Stage
 
 EASE_S = 0.2  # from rest to full speed
 FORCE_SHARE = 0.85  # of the force limit: at this the stretch turns back
+LEAST_SHARE = 0.1  # of the stretch: a carriage with less gets less help against friction
 
 
 def stretch_seconds(places: Sequence[float], speed: float) -> float:
@@ -29,7 +30,9 @@ class Stretch(Activity):
         self, stage: Stage, centre: Vec, way: Vec, places: Sequence[float], speed: float,
         force_limit: float,
     ) -> None:  # fmt: skip
-        self._servo = Servo(stage)
+        # On a slant the slower carriage would get too little help, and stick after each turn.
+        haste = (1 / max(abs(share), LEAST_SHARE) for share in (way.real, way.imag))
+        self._servo = Servo(stage, complex(*haste))
         self._dt = stage.tick_s
         self._centre, self._way, self._top_speed = centre, way, speed
         self._place, *self._goals = places
