@@ -96,13 +96,17 @@ def stiffness_curve(own: ForceCurve, slow: ForceCurve | None = None) -> StretchC
     mean = weights @ each
     deviation = SOFT_N_M * np.cosh(mean) * np.sqrt(weights @ (variances + (each - mean) ** 2))
     stiffness, grid = SOFT_N_M * np.sinh(mean), np.linspace(-1, 1, POINTS)
+    places = np.linspace(*own.domain_m, POINTS)
+    # The force's own series is ragged at its ends, so only its mean is kept.
+    elastic = integrate.cumulative_simpson(stiffness, x=places, initial=0)
+    elastic += own.force[0] - integrate.simpson(elastic, x=grid) / 2
     drag = own.speed_m_s * legendre.legval(grid, own.drag)
     return StretchCurve(
         own.speed_m_s,
         own.travel_m,
-        np.linspace(*own.domain_m, POINTS).tolist(),
+        places.tolist(),
         stiffness.tolist(),
         np.hypot(2 * deviation, MODEL_ERROR * stiffness).tolist(),
-        (legendre.legval(grid, own.force) + drag).tolist(),
+        (elastic + drag).tolist(),
         float(own.drag[0]),
     )

@@ -62,7 +62,10 @@ SIMULATED_PATIENTS = ["healthy", "mild", "moderate", "severe", "blocked", "spasm
     help="In degrees: 0 is to the right and 90 away from the patient. [default: 90]",
 )
 @click.option(
-    "--stretch-time", "stretch_s", type=float, help="Most seconds for both speeds. [default: 600]"
+    "--stretch-time",
+    "stretch_s",
+    type=float,
+    help="Most seconds for both speeds; three cycles of each are always made. [default: 600]",
 )
 @click.option("--therapist", default="", help="The name to record.")
 @click.option("--report", type=click.Path(path_type=Path), help="Save the PDF here.")

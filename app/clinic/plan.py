@@ -62,7 +62,7 @@ class Plan:
         if step.kind is StepKind.JOINTS:
             check_reaches(self.patient.seating, self.prescription)
         if step.kind is StepKind.STRETCH and self.prescription.radius_m < SMALLEST_RADIUS_M:
-            size = f"{SMALLEST_RADIUS_M * 1000:g} mm"
+            size = f"at least {SMALLEST_RADIUS_M * 1000:g} mm"
             raise ArmloopError(f"A stretch crosses the circle, which needs a radius of {size}.")
 
     @property

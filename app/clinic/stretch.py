@@ -20,7 +20,10 @@ TOO_SHORT = (
     "The {} stretch met the force limit almost at once. Choose another direction or "
     "centre, or raise the limit if that is safe."
 )
-RESTLESS = "The {} stretches differ too much. Ask the patient to let the arm go loose, and repeat."
+RESTLESS = (
+    "The cycles of the {} stretch differ too much from one another. Ask the patient to let the arm "
+    "go loose, and repeat. A larger circle or more time also helps."
+)
 EMPTY = "No arm was felt. Check that the hand is on the handle."
 
 
@@ -34,6 +37,12 @@ def stiffness_at(curve: StretchCurve, places: Array) -> tuple[Array, Array]:
     """With its 95% half-widths."""
     known = curve.position_m
     return np.interp(places, known, curve.stiffness_N_m), np.interp(places, known, curve.ci95_N_m)
+
+
+def peak_force(curve: StretchCurve) -> float:
+    """The most that the arm resisted, on the way out or back."""
+    back = 2 * curve.speed_m_s * curve.drag_Ns_m - min(curve.resistance_N)
+    return max(*curve.resistance_N, back)
 
 
 def doubts(name: str, curve: StretchCurve | None) -> list[str]:
@@ -96,11 +105,11 @@ class StretchResult:
         goal = self.half_length_m - SHORT_OF_M
         return [n for n, c in self.curves.items() if min(-c.travel_m[0], c.travel_m[1]) < goal]
 
-    def rise_m(self) -> float | None:
-        """From where the slow stretch stays at least twice as stiff as in its first third."""
+    def rise_m(self, back: bool = False) -> float | None:
+        """From where the slow stretch, out or back, stays twice as stiff as in its first third."""
         if not self.slow:
             return None
-        places = middle(self.slow, 201)
+        places = middle(self.slow, 201)[:: -1 if back else 1]
         stiffness, widths = stiffness_at(self.slow, places)
         early = slice(len(places) // 3)
         start, doubt = stiffness[early].mean(), widths[early].mean()

@@ -18,7 +18,7 @@ from app.control.activities.stretch import Stretch, stretch_seconds
 from app.control.stage import Stage
 
 SPEEDS_M_S = {"slow": 0.02, "faster": 0.06}
-TIME_SHARES = {"slow": 0.6, "faster": 0.4}  # of the prescription's stretching time
+SLOW_SHARE = 0.6  # of the prescription's stretching time
 WHOLE_CYCLES = 3  # made however short that time is
 ROUND_S = 25.0  # between two looks at the curve
 AIM = 0.09  # the 95% interval over the stiffness, everywhere in the middle 80%
@@ -33,7 +33,9 @@ def _first_turns(radius: float) -> list[float]:
 
 def most_seconds(prescription: Prescription, name: str) -> float:
     least = stretch_seconds([0.0, *_first_turns(prescription.radius_m), 0.0], SPEEDS_M_S[name])
-    return max(least, TIME_SHARES[name] * prescription.stretch_s)
+    if name == "slow":
+        return max(least, SLOW_SHARE * prescription.stretch_s)
+    return max(least, prescription.stretch_s - most_seconds(prescription, "slow"))
 
 
 def doubtful_part(curve: StretchCurve, radius: float) -> tuple[float, float] | None:

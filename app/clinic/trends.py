@@ -101,12 +101,12 @@ def joint_stiffness(session: Session, name: str) -> Estimate | None:
     return None
 
 
-def stretch_stiffness(session: Session, direction_deg: float, share: float) -> Estimate | None:
-    """Of the first reliable slow stretch that way, at a share of the radius, if it got so far."""
+def stretch_stiffness(session: Session, direction_deg: float, place: float) -> Estimate | None:
+    """Of the first reliable slow stretch that way, `place` from the centre, if it got so far."""
     for result in session.assessments:
         if not (isinstance(result, StretchResult) and result.reliable and result.slow):
             continue
-        place, (first, last) = share * result.half_length_m, middle(result.slow, 2)
+        first, last = middle(result.slow, 2)
         if result.direction_deg == direction_deg and first <= place <= last:
             value, width = stiffness_at(result.slow, np.array([place]))
             return Estimate(value.item(), width.item())
@@ -131,12 +131,17 @@ JOINTS: Readings = {name.capitalize(): partial(joint_stiffness, name=name) for n
 
 
 def stretches(sessions: Iterable[Session]) -> dict[float, Readings]:
-    """By direction, since each stretches other muscles."""
-    places = {"At the centre": 0.0, "Two thirds out": 2 / 3}
+    """By direction, since each stretches other muscles. Every session is read at the same places:
+    the centre, and two thirds of the way out in the latest.
+    """
     results = (a for s in sessions for a in s.assessments if isinstance(a, StretchResult))
+    outer = {result.direction_deg: 2 / 3 * result.half_length_m for result in results}
     return {
-        way: {n: partial(stretch_stiffness, direction_deg=way, share=s) for n, s in places.items()}
-        for way in sorted({result.direction_deg for result in results})
+        way: {
+            name: partial(stretch_stiffness, direction_deg=way, place=place)
+            for name, place in (("At the centre", 0.0), (f"{1000 * out:.0f} mm out", out))
+        }
+        for way, out in sorted(outer.items())
     }
 
 

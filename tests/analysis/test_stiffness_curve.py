@@ -1,11 +1,16 @@
+from dataclasses import replace
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
 from app.analysis.stiffness_curve import stiffness_curve
 from app.analysis.stretch_force import force_curve
 from app.analysis.stretch_gauge import StretchGauge
+from app.clinic import trends
 from app.clinic.prescription import Prescription
-from app.clinic.stretch import RESTLESS, StretchResult, middle, stiffness_at
+from app.clinic.stretch import RESTLESS, StretchResult, middle, peak_force, stiffness_at
+from app.reports.sections.stretch import stretch
 from tests.rigs.stretches import stretched
 
 
@@ -84,6 +89,24 @@ def test_the_rise_is_placed_where_an_exponential_spring_has_doubled():
     found = result(stretched(lambda y: 2 * np.exp(20 * y))).rise_m()
     assert found == pytest.approx(np.log(2 * early) / 20, abs=0.003)
     assert result(stretched(lambda y: 80 * y)).rise_m() is None
+
+
+def test_an_arm_that_is_stiff_at_the_start_gives_the_same_rise_and_peak_in_a_mirror():
+    out = result(stretched(lambda y: 2 * np.exp(20 * y)))
+    back = result(stretched(lambda y: -2 * np.exp(-20 * y)))
+    assert (out.rise_m(back=True), back.rise_m()) == (None, None)
+    assert back.rise_m(back=True) == pytest.approx(-out.rise_m(), abs=0.002)
+    most = 2 * np.exp(20 * out.slow.position_m[-1]) + 60 * 0.02 + 0.5
+    assert [peak_force(out.slow), peak_force(back.slow)] == pytest.approx([most, most], abs=0.2)
+    assert "on the way back: from 15 mm before the centre" in stretch(None, [back]).text
+
+
+def test_progress_reads_stretches_of_different_lengths_at_the_same_place():
+    long = result(stretched(stiffening))
+    short = replace(long, half_length_m=0.06)
+    sessions = [SimpleNamespace(assessments=[one]) for one in (long, short)]
+    read = trends.stretches(sessions)[90]["40 mm out"]
+    assert [read(one).value for one in sessions] == pytest.approx([60 * np.exp(0.4)] * 2, rel=0.03)
 
 
 def test_drag_adds_resistance_at_speed_but_no_stiffness():

@@ -118,3 +118,10 @@ def test_an_arm_that_meets_the_limit_at_once_is_not_stretched_faster(run):
     assert result.warnings == [stretch.TOO_SHORT.format("slow")]
     assert len(result.recordings) == 1
     assert session.status == "completed"
+
+
+def test_a_faster_stretch_that_is_dropped_is_listed_as_a_warning(run):
+    options = "--sim-patient severe --force-limit 10 --stretch-time 120 --seed 1"
+    session = run("stretch", *options.split())
+    assert (session.assessments[-1].reliable, session.assessments[-1].fast) == (True, None)
+    assert [event.text for event in session.events] == [stretch.RESTLESS.format("faster")]

@@ -3,7 +3,7 @@ import pytest
 
 from app.clinic import stretch_rounds
 from app.clinic.prescription import Prescription
-from app.clinic.stretch_rounds import StretchRounds
+from app.clinic.stretch_rounds import StretchRounds, most_seconds
 from tests.rigs.stretches import stretched
 
 FIRST = [-0.1, *[0.1, -0.1] * 3]
@@ -50,6 +50,12 @@ def test_further_cycles_go_over_the_soft_part_and_spare_the_stiff_end(later_turn
 
 def test_the_slow_stretch_keeps_to_its_share_of_the_time(later_turns):
     assert 100 < later_turns(stiffening, push=0.2, seconds=200)[1] <= 120
+
+
+def test_whole_slow_cycles_that_outlast_their_share_shorten_the_faster_stretch():
+    asked = Prescription(stretch_s=120)
+    assert most_seconds(asked, "slow") > 80
+    assert most_seconds(asked, "slow") + most_seconds(asked, "faster") == pytest.approx(120)
 
 
 def test_an_arm_too_restless_to_meet_the_aim_is_spared_most_of_the_time(later_turns):

@@ -14,6 +14,8 @@ def until_reliable(context: Context, assess: Callable[[], JointsResult | Stretch
     while result := pilot.attempt(assess):
         context.keep(result)
         if result.reliable:
+            for warning in result.warnings:
+                pilot.note(EventKind.WARNING, warning)
             return
         advice = f"{pilot.view.title}: the result is unreliable. " + " ".join(result.warnings)
         pilot.note(EventKind.WARNING, advice)

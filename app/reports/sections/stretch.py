@@ -1,7 +1,9 @@
 """Stiffness through a stretch."""
 
+from collections.abc import Iterator
+
 from app.clinic.results import Session
-from app.clinic.stretch import StretchResult, middle, stiffness_at
+from app.clinic.stretch import StretchResult, middle, peak_force, stiffness_at
 from app.reports.chart import Chart, Mark, Section, Series
 from app.reports.shapes import Ink
 from app.reports.wording import number, with_interval
@@ -18,7 +20,7 @@ WAYS: dict[float, str] = {
 
 
 def way(direction_deg: float) -> str:
-    return WAYS.get(direction_deg, f"towards {direction_deg:g}°")
+    return WAYS.get(direction_deg, f"in the direction {direction_deg:g}°")
 
 
 def _charts(result: StretchResult) -> list[Chart]:
@@ -41,16 +43,22 @@ def _charts(result: StretchResult) -> list[Chart]:
     ]
 
 
+def _rises(result: StretchResult) -> Iterator[str]:
+    for back, name in ((False, "out"), (True, "back")):
+        if (rise := result.rise_m(back)) is not None:
+            side = "before" if (rise > 0) == back else "past"
+            yield (
+                f"Resistance rises on the way {name}: from {number(abs(rise), 0, 1000)} mm {side} "
+                "the centre, the arm is at least twice as stiff as early on that way."
+            )
+
+
 def _findings(result: StretchResult) -> list[str]:
-    sentences = [f"The relaxed arm was stretched {way(result.direction_deg)}, and back."]
-    if (rise := result.rise_m()) is None:
-        sentences.append("Stiffness did not clearly double along the stretch.")
-    else:
-        side = "past" if rise > 0 else "before"
-        sentences.append(
-            f"Resistance rises towards the end: from {number(abs(rise), 0, 1000)} mm {side} the "
-            "centre, the arm is at least twice as stiff as early in the stretch."
-        )
+    sentences = [
+        f"The relaxed arm was stretched {way(result.direction_deg)}, and back. Positions count "
+        "from the centre, and grow on the way out."
+    ]
+    sentences += list(_rises(result)) or ["Stiffness did not clearly double along the stretch."]
     if effect := result.speed_effect():
         change = f"{with_interval(effect.stiffness_N_m, effect.ci95_N_m)} N/m"
         verdict = "higher" if effect.stiffness_N_m > 0 else "lower"
@@ -59,10 +67,11 @@ def _findings(result: StretchResult) -> list[str]:
         sentences.append(
             f"At the faster speed, stiffness was {verdict} "
             f"({change}), and the arm resisted {number(abs(effect.resistance_N), 1)} N {more}. "
-            "Every arm resists more when it is moved faster."
+            "Every arm resists more when it is moved faster. Both speeds are too low to rule out "
+            "spasticity."
         )
     sentences += [
-        f"The {name.lower()} stretch turned back early, near the force limit."
+        f"The {name.lower()} stretch turned back early: the motors neared the force limit."
         for name in result.turned_back
     ]
     return sentences + result.warnings
@@ -80,6 +89,6 @@ def stretch(session: Session, results: list[StretchResult]) -> Section:
     for name, curve in result.curves.items():
         travel = " to ".join(number(end, 0, 1000) for end in curve.travel_m)
         cells = map(with_interval, *stiffness_at(curve, places))
-        most = number(max(curve.resistance_N), 1)
+        most = number(peak_force(curve), 1)
         table.append([name, number(curve.speed_m_s, 0, 1000), travel, *cells, most])
     return Section(TITLE, " ".join(_findings(result)), _charts(result), table)

@@ -18,7 +18,7 @@ from app.clinic.results import (
     Status,
     StrengthResult,
 )
-from app.clinic.stretch import StretchResult, middle, stiffness_at
+from app.clinic.stretch import StretchResult, stiffness_at
 from app.reports.sections import stiffness, strength, stretch, training
 from app.reports.wording import counting, duration, number, with_interval
 
@@ -66,7 +66,7 @@ def _stretch(result: StretchResult) -> str:
     if not result.reliable:
         return UNRELIABLE
     name, curve = next(iter(result.curves.items()))
-    first, last = map(with_interval, *stiffness_at(curve, middle(curve, 2)))
+    first, last = map(with_interval, *stiffness_at(curve, result.shared(2)))
     return (
         f"In the {name.lower()} stretch {stretch.way(result.direction_deg)}, stiffness went from "
         f"{first} to {last} N/m."
