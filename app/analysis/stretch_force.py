@@ -55,17 +55,15 @@ def _lagged(speed: Array, seconds: float) -> Array:
     return lagged
 
 
-def _along(recording: Recording, centre: Vec, way: Vec) -> Array:
-    """The hand's place, the target's and the force on the arm, every STEP_S."""
+def _smoothed(recording: Recording) -> NDArray[np.complex128]:
+    """The hand's position, the target's and the force on the arm, every STEP_S."""
     assert recording.hand_force is not None
     assert recording.target is not None
-    along, origin = np.array([way.real, way.imag]), np.array([centre.real, centre.imag])
-    signals = recording.position - origin, recording.target - origin, -recording.hand_force
+    signals = recording.position, recording.target, -recording.hand_force
     fine = STEP_S / 5
     time = np.arange(recording.time[0], recording.time[-1], fine)  # even, also across gaps
-    even = [np.interp(time, recording.time, values @ along) for values in signals]
-    smooth: Array = ndimage.gaussian_filter1d(even, SMOOTH_S / fine, mode="nearest")
-    return smooth[:, ::5]
+    even = [np.interp(time, recording.time, values @ (1, 1j)) for values in signals]
+    return np.asarray(ndimage.gaussian_filter1d(even, SMOOTH_S / fine, mode="nearest"))[:, ::5]
 
 
 def _sliding(velocity: NDArray[np.complex128], asked: Array, way: Vec) -> NDArray[np.bool_]:
@@ -119,11 +117,11 @@ def _solve(basis: Array, force: Array, speed: Array, asked: Array) -> tuple[Arra
 
 def force_curve(recording: Recording, centre: Vec, way: Vec) -> ForceCurve | None:
     """None if there were not two cycles with enough travel in common."""
-    place, target, force = _along(recording, centre, way)
-    if len(place) < 2:
+    hand, target, on_arm = _smoothed(recording)
+    if len(hand) < 2:
         return None
-    aside = _along(recording, centre, 1j * way)[0]
-    speed, across, asked = np.gradient([place, aside, target], STEP_S, axis=1)
+    velocity, wanted = np.gradient([hand, target], STEP_S, axis=1)
+    place, speed, asked, force = (np.array([hand - centre, velocity, wanted, on_arm]) / way).real
     steady = np.abs(asked) > np.abs(asked).max() / 2
     before, after = round(BEFORE_TURN_S / STEP_S), round(AFTER_TURN_S / STEP_S)
     clear = ndimage.binary_erosion(
@@ -135,7 +133,7 @@ def force_curve(recording: Recording, centre: Vec, way: Vec) -> ForceCurve | Non
     if min(len(near), len(far)) < 2:
         return None
     travel = float(-near[-2]), float(far[-2])
-    sliding = _sliding((speed + 1j * across) * way, asked, way)
+    sliding = _sliding(velocity, asked, way)
     used = clear & sliding & (travel[0] <= place) & (place <= travel[1])
     if used.sum() <= 4 * DEGREE:
         return None
