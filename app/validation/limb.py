@@ -146,12 +146,17 @@ def stretch_trial(
 
 def stretch_on_the_stage() -> Findings:
     arm = SimulatorSpec(load_profile(), "contracture")
-    slow = stretch_trial(arm)
-    trials = {"Slow": slow, "Faster": stretch_trial(replace(arm, seed=arm.seed + 1), slow=slow)}
+    slow, *_ = runs = [stretch_trial(replace(arm, seed=seed)) for seed in range(3)]
+    faster = stretch_trial(replace(arm, seed=1), slow=slow)
+    worst = {
+        "Contracture: worst error over the middle 80%, in three runs": runs,
+        "Contracture, faster: worst error over the middle 80%": [faster],
+    }
     checks = [
-        Check.at_most(f"{name}: worst error over the middle 80%", 10, float(t.errors.max()), "%")
-        for name, t in trials.items()
+        Check.at_most(name, 10, max(float(t.errors.max()) for t in group), "%")
+        for name, group in worst.items()
     ]
+    trials = {"Slow": slow, "Faster": faster}
     series = [
         Series(name, curve(1000 * t.places, stiffness_at(t.curve, t.places)[0]), ink)
         for (name, t), ink in zip(trials.items(), INKS, strict=False)
