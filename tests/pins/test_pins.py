@@ -15,7 +15,9 @@ from pathlib import Path
 import pytest
 from pypdf import PdfReader
 
+from app import registry
 from app.cli.main import COMMANDS
+from app.services import example
 
 EXPECTED = Path(__file__).parent / "expected"
 NUMBER = re.compile(r"(?<![\w.-])(-?\d+\.\d+(?:e-?\d+)?)(?![\w.])")
@@ -42,6 +44,20 @@ COURSES = {
         "joints": "",
         "stretch": "--stretch-time 120 --radius 0.08 --sim-patient contracture",
         "range": "",
+        "fast-stretch": "--sim-patient spastic",
+    },
+    "games": {
+        "gather": "--minutes 1",
+        "catch": "--minutes 1",
+        "wipe": "--minutes 1 --mode free",
+        "balance": "--minutes 1 --sim-patient severe",
+        "therapy": "--minutes 5 --shake-time 5",
+    },
+    "movement": {
+        "reflex": "--shake-time 5 --sim-patient spastic",
+        "reaching": "",
+        "circles": "",
+        "position-sense": "--sim-patient healthy",
     },
 }
 
@@ -71,6 +87,10 @@ def _lines(document):
         for item in (value if isinstance(value, list) and value else [value])
     )
     return "".join(rows)
+
+
+def _joined(parts):
+    return "".join(f"== {name}\n{text}\n" for name, text in parts.items())
 
 
 @pytest.fixture
@@ -110,6 +130,15 @@ def _exported(said, file, *arguments):
     return text
 
 
+def _progress(said, folder, patient):
+    parts = {
+        "Progress": said("progress", patient),
+        "JSON": _lines(json.loads(said("progress", patient, "--json"))),
+        "Letter": _exported(said, folder / "out.pdf", "--progress", patient),
+    }
+    return _joined(parts)
+
+
 @pytest.mark.parametrize("course", COURSES)
 def test_seeded_sessions_give_what_they_always_gave(said, monkeypatch, data_dir, tmp_path, course):
     said("patient", "add", "P", "--name", "Example Patient", "--side", "right")
@@ -125,9 +154,22 @@ def test_seeded_sessions_give_what_they_always_gave(said, monkeypatch, data_dir,
         parts["Terminal"] = said("show", session)
         for kind in ("csv", "json", "pdf"):
             parts[kind] = _exported(said, tmp_path / f"out.{kind}", session)
-        _hold(programme.lower(), "".join(f"== {name}\n{text}\n" for name, text in parts.items()))
+        _hold(programme.lower(), _joined(parts))
     history = said("history", "P") + _lines(json.loads(said("history", "P", "--json")))
-    _hold(course, history + _exported(said, tmp_path / "out.pdf", "--progress", "P"))
+    _hold(course, history + _progress(said, tmp_path, "P"))
+
+
+def test_every_programme_is_pinned():
+    pinned = {programme for course in COURSES.values() for programme in course}
+    assert pinned - {"Mixed"} == set(registry.kinds().programmes)
+
+
+def test_the_example_clinic_has_the_progress_that_it_had(said, data_dir, tmp_path):
+    """Only these courses are long enough for verdicts."""
+    data_dir.mkdir()
+    example.unpack(data_dir)
+    parts = {patient: _progress(said, tmp_path, patient) for patient in example.SIMULATED_AS}
+    _hold("example", _joined(parts))
 
 
 def test_every_command_has_the_help_that_it_had(said):
