@@ -9,4 +9,5 @@ class Truth:
 
     mass_kg: list[list[float]]
     damping_Ns_m: list[list[float]]
-    stiffness_N_m: list[list[float]]
+    stiffness_N_m: list[list[float]]  # for small movements, so with any short-range stiffness
+    grip_N_m: list[list[float]] | None = None  # between arm and handle; None if that is rigid

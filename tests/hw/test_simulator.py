@@ -105,7 +105,8 @@ def test_the_hand_feels_the_joints_through_the_arms_jacobian(shoulder, elbow):
     muscle = np.take(arm.MUSCLE, [[0, 1], [1, 2]])
     joints = ([[z1 + 2 * near, z3 + near], [z3 + near, z3]], arm.VISCOSITY_S * muscle, muscle)
     felt = felt_at(complex(arm.RIGHT_SHOULDER + upper + fore))
-    for at_hand, at_joints in zip(vars(felt).values(), joints, strict=True):
+    matrices = felt.mass_kg, felt.damping_Ns_m, felt.stiffness_N_m
+    for at_hand, at_joints in zip(matrices, joints, strict=True):
         assert jacobian.T @ at_hand @ jacobian == pytest.approx(np.array(at_joints), rel=1e-4)
 
 

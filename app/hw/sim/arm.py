@@ -3,6 +3,10 @@
 Muscle stiffness acts about a rest posture, which yields: that stiffness is local. Over long
 range only the much lower passive stiffness remains. Both are joint properties, so at the hand
 they change with posture and couple X with Y.
+
+A share of the muscle stiffness may be short-range. That share lies in the cross-bridges of three
+groups of muscles: those of the shoulder, of the elbow, and of both. Each group has a row of
+bridges, which hold like springs and slip one after another as the group is stretched.
 """
 
 import cmath
@@ -23,13 +27,17 @@ NEUTRAL_HAND = complex(0.0, -0.04)  # where passive stiffness would leave the ha
 INERTIA = (0.21, 0.055, 0.06)  # kg·m²: H = [[z1 + 2·z2·cos q2, z3 + z2·cos q2], [the same, z3]]
 MUSCLE = (20.0, 7.0, 19.0)  # N·m/rad at tone 1: shoulder, both joints, elbow
 VISCOSITY_S = 0.08  # damping over muscle stiffness
-SHORT_RANGE_RAD = 0.12  # stretched further than this, the rest posture is dragged along
+BRIDGES_SLIP_RAD = (0.015, 0.03, 0.06)  # about 0.5 to 2% of a fibre's length
+BRIDGES_CYCLE_S = 3.0  # bridges that are held stretched let go over this time
+DRAGGED_RAD = 0.12  # stretched further than this, the rest posture is dragged along
 END_RANGE_RAD = 1.45  # the elbow's flexion at which a contracture has its stated torque
 END_RANGE_WIDTH_RAD = 0.25  # that torque grows e-fold over this much more extension
 _ARM = layout(
     mass=(float, (2, 2)), damping=(float, (2, 2)), stiffness=(float, (2, 2)), side=float,
-    passive=float, end_range=float,
-    rest=complex, neutral=complex,  # postures: shoulder + i·elbow
+    passive=float, end_range=float, short_range=float,
+    forearm=complex,  # a unit vector, from the elbow to the hand
+    rest=complex, neutral=complex, posture=complex,  # postures: shoulder + i·elbow
+    bridges=(float, (3, len(BRIDGES_SLIP_RAD))),  # how far each is stretched, in each group
 )  # fmt: skip
 
 
@@ -60,14 +68,36 @@ def _to_hand(out: Array, g1: complex, g2: complex, m11: float, m12: float, m22: 
 
 
 @kernel
-def _force(arm: Any, tone: float, rest: Vec, hand: Vec, velocity: Vec) -> tuple[Vec, Vec]:
-    """Fill in the matrices; return the force on the handle and the joint angles."""
+def _bridges_stretch(arm: Any, group: int, turned: float, dt: float) -> float:
+    """Stretch one group's bridges by that angle, and return their mean stretch."""
+    total = 0.0
+    for k in range(len(BRIDGES_SLIP_RAD)):
+        stretch = arm.bridges[group, k] * (1 - dt / BRIDGES_CYCLE_S) + turned
+        arm.bridges[group, k] = min(max(stretch, -BRIDGES_SLIP_RAD[k]), BRIDGES_SLIP_RAD[k])
+        total += arm.bridges[group, k]
+    return total / len(BRIDGES_SLIP_RAD)
+
+
+@kernel
+def _bridges_torque(arm: Any, posture: Vec, dt: float) -> Vec:
+    """Shoulder + i·elbow, if all the muscle stiffness of tone 1 lay in the bridges."""
+    turned, arm.posture = posture - arm.posture, posture
+    shoulder = (MUSCLE[0] - MUSCLE[1]) * _bridges_stretch(arm, 0, turned.real, dt)
+    both = MUSCLE[1] * _bridges_stretch(arm, 1, turned.real + turned.imag, dt)
+    elbow = (MUSCLE[2] - MUSCLE[1]) * _bridges_stretch(arm, 2, turned.imag, dt)
+    return complex(shoulder + both, elbow + both)
+
+
+@kernel
+def _force(arm: Any, tone: float, rest: Vec, hand: Vec, velocity: Vec, dt: float) -> Vec:
+    """Move the arm there in `dt`, fill in the matrices, and return the force on the hand."""
     side, passive = arm.side, arm.passive
     q = _joints(hand, side)
     upper, fore = cmath.rect(UPPER_M, q.real), cmath.rect(FORE_M, q.real + q.imag)
     area = UPPER_M * FORE_M * math.sin(q.imag)
     upper, fore = complex(side * upper.real, upper.imag), complex(side * fore.real, fore.imag)
     g1, g2 = fore / area, -(upper + fore) / area
+    arm.forearm = fore / FORE_M
     w1, w2 = (g1.conjugate() * velocity).real, (g2.conjugate() * velocity).real
 
     z1, z2, z3 = INERTIA
@@ -78,7 +108,8 @@ def _force(arm: Any, tone: float, rest: Vec, hand: Vec, velocity: Vec) -> tuple[
     taut = arm.end_range * math.exp((END_RANGE_RAD - q.imag) / END_RANGE_WIDTH_RAD)
     _to_hand(arm.stiffness, g1, g2, r11 + passive, r12, r22 + passive + taut / END_RANGE_WIDTH_RAD)
 
-    stretch = q - rest + VISCOSITY_S * complex(w1, w2)
+    stretch = (1 - arm.short_range) * (q - rest) + VISCOSITY_S * complex(w1, w2)
+    held = arm.short_range * tone * _bridges_torque(arm, q, dt)
     slack = q - arm.neutral
     swing = upper * w1**2 + fore * (w1 + w2) ** 2  # -J̇·q̇
     s1, s2 = (g1.conjugate() * swing).real, (g2.conjugate() * swing).real
@@ -87,26 +118,34 @@ def _force(arm: Any, tone: float, rest: Vec, hand: Vec, velocity: Vec) -> tuple[
     shoulder += h11 * s1 + h12 * s2 - coriolis * w2 * (2 * w1 + w2)
     elbow = r12 * stretch.real + r22 * stretch.imag + passive * slack.imag - taut
     elbow += h12 * s1 + z3 * s2 + coriolis * w1 * w1
-    return -(g1 * shoulder + g2 * elbow), q
+    return complex(-(g1 * (shoulder + held.real) + g2 * (elbow + held.imag)))
 
 
 @kernel
-def react(state: Records, hand: Vec, velocity: Vec, tone: float, yielding: float) -> Vec:
-    """The force on the handle. The rest posture then gives way by the share `yielding`."""
+def react(state: Records, hand: Vec, velocity: Vec, tone: float, yield_s: float, dt: float) -> Vec:
+    """The force on the hand. The rest posture then gives way, with the time constant `yield_s`."""
     arm = state[0]
-    force, joints = _force(arm, tone, arm.rest, hand, velocity)
-    stretch = joints - arm.rest
-    arm.rest += stretch * max(yielding, 1 - SHORT_RANGE_RAD / (abs(stretch) or 1e-9))
+    force = _force(arm, tone, arm.rest, hand, velocity, dt)
+    stretch = arm.posture - arm.rest
+    arm.rest += stretch * max(dt / yield_s, 1 - DRAGGED_RAD / (abs(stretch) or 1e-9))
     return force
 
 
 class TwoLinkArm:
-    def __init__(self, left: bool, passive: float, hand: Vec, end_range: float = 0.0) -> None:
+    def __init__(
+        self,
+        left: bool,
+        passive: float,
+        hand: Vec,
+        end_range: float = 0.0,
+        short_range: float = 0.0,
+    ) -> None:
         side = -1.0 if left else 1.0
         self.state = records(
-            _ARM, side=side, passive=passive, end_range=end_range, rest=_joints(hand, side),
-            neutral=_joints(NEUTRAL_HAND, side),
-        )  # fmt: skip
+            _ARM, side=side, passive=passive, end_range=end_range, short_range=short_range
+        )
+        self.state["rest"] = self.state["posture"] = _joints(hand, side)
+        self.state["neutral"] = _joints(NEUTRAL_HAND, side)
         self.mass, self.damping = self.state["mass"][0], self.state["damping"][0]
         self.stiffness = self.state["stiffness"][0]
 
@@ -114,12 +153,23 @@ class TwoLinkArm:
     def rest(self) -> Vec:
         return complex(self.state["rest"][0])
 
+    def forearm_at(self, hand: Vec) -> Vec:
+        """The unit vector from the elbow to a hand at that place."""
+        side = float(self.state["side"][0])
+        posture = _joints(hand, side)
+        angle = posture.real + posture.imag
+        return complex(side * math.cos(angle), math.sin(angle))
+
     def truth(self, hand: Vec, rest: Vec, tone: float) -> Truth:
-        """Stiffness is the slope of the simulated force itself, lever-arm effects included."""
+        """Stiffness is the slope of the simulated force itself, lever-arm effects included.
+
+        It is that for the smallest movements, in which every bridge holds.
+        """
         arm = self.state.copy()[0]
+        arm["bridges"], arm["posture"] = 0.0, _joints(hand, arm["side"])
 
         def force(at: Vec) -> Vec:
-            return _force(arm, tone, rest, at, 0j)[0]
+            return _force(arm, tone, rest, at, 0j, 0.0)
 
         slopes = np.array([force(hand - nudge) - force(hand + nudge) for nudge in (1e-5, 1e-5j)])
         force(hand)

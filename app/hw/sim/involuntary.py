@@ -97,9 +97,9 @@ class InvoluntaryPatient(SimulatedPatient):
         self._act = bound(_act, state, np.zeros(max(round(DELAY_S / dt), 1)))
         self._tremor_wander = slow_noise(rng, 0.6, dt)
 
-    def react(self, position: Vec, velocity: Vec, shown: Demand) -> Vec:
+    def _pull(self, position: Vec, velocity: Vec, shown: Demand) -> Vec:
         own = self._act(position, velocity, next(self._tremor_wander))
-        return super().react(position, velocity, shown) + own
+        return super()._pull(position, velocity, shown) + own
 
     def stretching_deg(self, hand: Vec) -> float:
         """The direction of the movement that stretches the muscle fastest."""

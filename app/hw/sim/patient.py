@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from app.control.plane import Vec, capped
 from app.control.signals import Demand, Instruction
 from app.hw.sim.arm import VISCOSITY_S, TwoLinkArm, react
+from app.hw.sim.grip import Grip
 from app.hw.sim.load import Load
 from app.hw.sim.noise import slow_noise
 from app.hw.sim.seeing import aim
@@ -112,7 +113,7 @@ def _intended_push(own: Any, position: Vec, target: Vec) -> Vec:
 def _react(
     state: Records, arm: Records, seen: NDArray[np.complex128], meant: NDArray[np.complex128],
     position: Vec, velocity: Vec, instruction: int, following: bool, yield_s: float, target: Vec,
-    target_velocity: Vec, wander: Vec, unrest: Vec, episode: Vec, grip: float,
+    target_velocity: Vec, wander: Vec, unrest: Vec, episode: Vec, locked: float,
 ) -> Vec:  # fmt: skip
     """`seen` and `meant` are rings of the velocities and pushes on their way to the muscles."""
     own = state[0]
@@ -130,16 +131,24 @@ def _react(
         intended, seen[due] = seen[due], 0j
     effort = (_effort_for(own, arm[0].damping, intended) if intended else 0j) + push
     own.effort += (effort - own.effort) * own.dt / ACTIVATION_S
-    own.effort *= 1 - grip
+    own.effort *= 1 - locked
     noise = unrest * (own.unsteadiness_N if following else own.push_N)
-    force = react(arm, position, velocity, tone, own.dt / yield_s) + episode
+    force = react(arm, position, velocity, tone, yield_s, own.dt) + episode
     return complex(force + own.effort + noise - own.centring_N_m * position)
 
 
 class SimulatedPatient(Load):
+    """Behind a soft grip, its matrices are zero: the stage feels only the force of `react`."""
+
     def __init__(self, traits: Traits, left: bool, dt: float, rng: Random, mouse: bool) -> None:
-        self._arm = arm = TwoLinkArm(left, traits.passive_Nm_rad, 0j, traits.end_range_Nm)
-        self.mass, self.damping, self.stiffness = arm.mass, arm.damping, arm.stiffness
+        super().__init__()
+        self._arm = arm = TwoLinkArm(
+            left, traits.passive_Nm_rad, 0j, traits.end_range_Nm, traits.short_range
+        )
+        self._grip = Grip(arm, traits.grip_N_m, dt) if math.isfinite(traits.grip_N_m) else None
+        if not self._grip:
+            self.mass, self.damping, self.stiffness = arm.mass, arm.damping, arm.stiffness
+        self._hand = self._hand_velocity = 0j
         self._traits = traits
         self._dt = dt
         weak = cmath.rect(1, math.radians(traits.weak_direction_deg))
@@ -173,24 +182,34 @@ class SimulatedPatient(Load):
         n, hands, rests, tones = self._state[["shaken", "hands", "rests", "tones"]].item()
         arm = self._arm.truth(hands / n, rests / n, tones / n)
         centring = self._traits.centring_N_m * np.eye(2)
-        return replace(arm, stiffness_N_m=(arm.stiffness_N_m + centring).tolist())
+        grip = self._grip.stiffness_at(hands / n) if self._grip else None
+        return replace(arm, stiffness_N_m=(arm.stiffness_N_m + centring).tolist(), grip_N_m=grip)
 
     def react(self, position: Vec, velocity: Vec, shown: Demand) -> Vec:
-        instruction, episode, grip = shown.instruction, 0j, 0.0
+        if not self._grip:
+            return self._pull(position, velocity, shown)
+        pull = self._pull(self._hand, self._hand_velocity, shown)
+        force, self._hand, self._hand_velocity = self._grip.pass_on(position, velocity, pull)
+        return force
+
+    def _pull(self, position: Vec, velocity: Vec, shown: Demand) -> Vec:
+        """The arm's force on a hand that has this place and velocity."""
+        instruction, episode, locked = shown.instruction, 0j, 0.0
         if self._traits.episode and (self._episode_time or self._due(position, shown)):
-            episode, grip = self._episode(position, shown)
+            episode, locked = self._episode(position, shown)
         target, pace = shown.target, shown.target_velocity
         following = instruction in MOVING
         if shown.clock >= 0:  # in a game, or unaided
             target, pace = aim(position, shown), 0j
             self._played_s += self._dt
             if instruction in UNAIDED and self._unaided:
-                episode += (1 - grip) * self._unaided.force(position, velocity, shown, self.damping)
+                effort = self._unaided.force(position, velocity, shown, self._arm.damping)
+                episode += (1 - locked) * effort
             elif instruction in UNAIDED:  # the mouse leads
                 following = True
         return self._react(
             position, velocity, instruction, following, YIELD_S[instruction],
-            target, pace, next(self._wander), next(self._push), episode, grip,
+            target, pace, next(self._wander), next(self._push), episode, locked,
         )  # fmt: skip
 
     def _due(self, position: Vec, shown: Demand) -> bool:
@@ -207,5 +226,5 @@ class SimulatedPatient(Load):
         self._episode_time = time = self._episode_time + self._dt
         if self._traits.episode == "spasm":
             return SPASM_N * math.sin(math.pi * min(time / SPASM_S, 1.0)) * self._episode_way, 0.0
-        grip = min(max(1 - (time - BLOCK_S) / 0.3, 0.0), 1.0)
-        return grip**3 * BLOCK_N_M * (self._episode_place - position), grip
+        locked = min(max(1 - (time - BLOCK_S) / 0.3, 0.0), 1.0)
+        return locked**3 * BLOCK_N_M * (self._episode_place - position), locked

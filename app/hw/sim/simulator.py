@@ -112,6 +112,7 @@ class SimulatorSpec:
     left: bool = False
     seed: int = 0
     recovery: float = 0.0  # share of the way from that patient to `healthy`
+    rigid: bool = False  # bolted to the handle, and with no short-range stiffness
     name = "sim"
     simulated = True
 
@@ -121,6 +122,8 @@ class SimulatorSpec:
     def open(self, limits: Limits) -> Robot:
         rng = Random(self.seed)
         traits = traits_of(self.patient).recovered(self.recovery)
+        if self.rigid:
+            traits = traits.rigid()
         load = patient_with(traits, self.left, self.stage.tick_s, rng, self.patient == MOUSE)
         return Simulator(self.stage, load, rng)
 

@@ -1,5 +1,6 @@
 """The simulated patients, as `resources/patients.toml` describes them."""
 
+import math
 import tomllib
 from dataclasses import dataclass, replace
 from functools import cache
@@ -23,6 +24,8 @@ class Traits:
     weakness: float  # further share that is lost in the weak direction
     weak_direction_deg: float  # of the effort, for a right arm; 90 is away from the body
     unsteadiness_N: float  # rms noise in the effort while following
+    grip_N_m: float = math.inf  # of flesh and strap, across the forearm
+    short_range: float = 0.0  # share of the muscle stiffness that gives way within a few degrees
     end_range_Nm: float = 0.0  # torque of a shortened elbow flexor, with the hand 0.12 m out
     centring_N_m: float = 0.0  # of tissue that pulls the hand to the middle of the stage
     spasticity: float = 0.0  # of the elbow flexor's stretch reflex; 1 is a marked catch
@@ -43,9 +46,13 @@ class Traits:
             **{
                 name: value + share * (healthy[name] - value)
                 for name, value in vars(self).items()
-                if name not in ("episode", "weak_direction_deg")
+                if name not in ("episode", "weak_direction_deg", "grip_N_m")
             },
         )
+
+    def rigid(self) -> "Traits":
+        """This patient bolted to the handle, with muscles that are plain springs."""
+        return replace(self, grip_N_m=math.inf, short_range=0.0)
 
 
 @cache
