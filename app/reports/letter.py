@@ -1,13 +1,15 @@
 """The progress report: a letter to the doctor on page 1, and then what it rests on."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
-from app.clinic.results import Status
+from app.clinic.results import Session, Status
 from app.errors import ArmloopError
 from app.language import phrase, tr, tr_count
 from app.reports import verdicts
 from app.reports.chart import Section
+from app.reports.feature_report import Reports
 from app.reports.measures import by_arm
 from app.reports.patient_record import PatientRecord
 from app.reports.pdf import LONGEST_FACT, method, who
@@ -27,6 +29,14 @@ def _with_status(count: int, status: Status) -> str:
         Status.STOPPED: tr_count("{count} stopped", "{count} stopped", count),
         Status.INTERRUPTED: tr_count("{count} interrupted", "{count} interrupted", count),
     }[status]
+
+
+def _list_of_sessions(sessions: Sequence[Session], reports: Reports) -> list[list[str]]:
+    """Stack the first four columns in pairs, because the page is narrower than the window."""
+    return [
+        [f"{started}\n{programme}", f"{arm}\n{status}", *results]
+        for started, programme, arm, status, *results in progress.session_table(sessions, reports)
+    ]
 
 
 def _page_one(document: Document, answer: Answer, arm: str, comment: str) -> None:
@@ -114,6 +124,6 @@ def progress_pdf(
     if scored:
         drawn, title = progress.of_scores(scored).charts, tr("Clinical scores: day by day")
         document.section(Section(title, "", drawn, scores.listing(scored)), across=3)
-    document.section(Section(tr("Sessions"), table=progress.session_table(sessions, reports)))
+    document.section(Section(tr("Sessions"), table=_list_of_sessions(sessions, reports)))
     document.section(method(sessions, reports, verdicts.METHOD))
     return document.finish()

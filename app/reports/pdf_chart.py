@@ -1,48 +1,50 @@
-"""A chart in a PDF, as vectors and text."""
+"""A chart for a PDF: its lines as SVG, and its words apart, so that they are set as text."""
 
-from reportlab.platypus import Flowable
+from typing import Any
 
 from app.reports.chart import Chart
 from app.reports.chart_layout import Layout
-from app.reports.lettering import Lettering, plain
+from app.reports.printable import printable
 from app.reports.shapes import LIGHT, Fill, Line, Text
 
 
-def _font(label: Text) -> str:
-    return "Bold" if label.bold else "Regular"
+def _svg_path(shape: Line | Fill, height: float) -> str:
+    points = " ".join(f"{point.real:.2f},{height - point.imag:.2f}" for point in shape.points)
+    colour = LIGHT[shape.ink]
+    if isinstance(shape, Fill):
+        return f'<path d="M{points}" fill="{colour}" fill-opacity="{shape.alpha:.2f}"/>'
+    dashes = "4 2.5" if shape.dashed else "none"
+    return (
+        f'<path d="M{points}" stroke="{colour}" stroke-opacity="{shape.alpha}" '
+        f'stroke-width="{0.8 * shape.width:.2f}" stroke-dasharray="{dashes}"/>'
+    )
 
 
-class Drawing(Flowable):  # type: ignore[misc]
-    def __init__(self, chart: Chart, width: float, height: float, lettering: Lettering) -> None:
-        super().__init__()
-        self.width, self.height = width, height
-        self._shapes = Layout(chart, width, height).shapes
-        self._lettering = lettering
-        self._widths = {
-            label: lettering.width(plain(label.text), _font(label), label.size)
-            for label in self._shapes
-            if isinstance(label, Text)
-        }
+def _label(text: Text, height: float) -> dict[str, Any]:
+    return {
+        "text": printable(text.text),
+        "x": text.at.real,
+        "y": height - text.at.imag,
+        "align": {0: "left", 0.5: "center", 1: "right"}[text.align],
+        "size": text.size,
+        "colour": LIGHT[text.ink],
+        "bold": text.bold,
+        "upright": text.upright,
+    }
 
-    def draw(self) -> None:
-        canvas = self.canv
-        canvas.setLineJoin(1)
-        for shape in self._shapes:
-            canvas.saveState()
-            canvas.setFillColor(LIGHT[shape.ink], getattr(shape, "alpha", 1))
-            if isinstance(shape, Text):
-                text, font = plain(shape.text), _font(shape)
-                start = -shape.align * self._widths[shape]
-                canvas.translate(shape.at.real, shape.at.imag)
-                canvas.rotate(90 * shape.upright)
-                self._lettering.draw(canvas, start, -0.33 * shape.size, text, font, shape.size)
-            else:
-                path = canvas.beginPath()
-                for index, point in enumerate(shape.points):
-                    (path.lineTo if index else path.moveTo)(point.real, point.imag)
-                if isinstance(shape, Line):
-                    canvas.setStrokeColor(LIGHT[shape.ink], shape.alpha)
-                    canvas.setLineWidth(0.8 * shape.width)
-                    canvas.setDash([4, 2.5] if shape.dashed else [])
-                canvas.drawPath(path, stroke=isinstance(shape, Line), fill=isinstance(shape, Fill))
-            canvas.restoreState()
+
+def drawing(chart: Chart, width: float, height: float) -> dict[str, Any]:
+    """Return what the template's `chart` draws. Lengths are in points, from the top left."""
+    shapes = Layout(chart, width, height).shapes
+    paths = "".join(_svg_path(shape, height) for shape in shapes if not isinstance(shape, Text))
+    return {
+        "width": width,
+        "height": height,
+        "svg": (
+            f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" '
+            f'fill="none" stroke-linejoin="round">{paths}</svg>'
+        ),
+        "labels": [
+            _label(shape, height) for shape in shapes if isinstance(shape, Text) and shape.text
+        ],
+    }

@@ -33,7 +33,10 @@ BUILT_IN = {  # libraries inside a package that gives only its own licence
         ("SQLCipher", "BSD-3-Clause", "https://github.com/sqlcipher/sqlcipher"),
         _OPENSSL,
     ],
-    "uharfbuzz": [("HarfBuzz", "MIT-Modern-Variant", "https://github.com/harfbuzz/harfbuzz")],
+    "typst": [
+        ("Typst", "Apache-2.0", "https://github.com/typst/typst"),
+        ("Typst's fonts and data", "see their NOTICE", "https://github.com/typst/typst-assets"),
+    ],
 }
 
 

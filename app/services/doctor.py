@@ -64,14 +64,14 @@ def _libraries() -> str:
 
 def _fonts() -> str:
     """Never a failure: a clinic may have no need of them."""
-    from app.reports.lettering import bundled, system_fonts
+    from app.reports import fonts
 
-    if not (names := system_fonts.unready()):
+    if not (names := fonts.scripts_without_a_font()):
         return phrase("There are fonts for Chinese, Arabic and the other common scripts.")
     return phrase(
         "The screen and the reports show boxes for: {scripts}. {advice}",
         scripts=together(names, ", "),
-        advice=bundled.how_to_install("".join(system_fonts.COMMON[name][0] for name in names)),
+        advice=fonts.how_to_install("".join(fonts.COMMON_SCRIPTS[name][0] for name in names)),
     )
 
 

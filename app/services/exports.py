@@ -11,9 +11,9 @@ from app.clinic.results import Session
 from app.clinic.users import Right
 from app.errors import ArmloopError
 from app.language import ENGLISH, phrase, speaking, together
+from app.reports.fonts import LackingFont
 from app.reports.formats import FORMATS
 from app.reports.letter import progress_pdf
-from app.reports.lettering.bundled import LackingFont
 from app.reports.patient_record import PatientRecord
 from app.reports.rows import research_tables
 from app.reports.sections import standing

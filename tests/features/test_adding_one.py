@@ -70,6 +70,6 @@ def test_listing_patients_and_sessions_loads_no_more_of_a_feature_than_its_setti
         [sys.executable, "-c", program], capture_output=True, text=True, check=True
     )
     loaded = set(done.stderr.split())
-    assert not loaded & {"scipy", "numba", "reportlab", "PySide6", "alembic"}
+    assert not loaded & {"scipy", "numba", "typst", "PySide6", "alembic"}
     deep = {name for name in loaded if name.startswith("app.features.") and name.count(".") > 2}
     assert deep == {f"app.features.{name}.settings" for name in registry.FEATURES}

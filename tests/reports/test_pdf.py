@@ -13,12 +13,13 @@ import numpy as np
 import pypdf
 import pypdfium2
 import pytest
+import typst
 from PIL import Image
-from reportlab.pdfgen.canvas import Canvas
 
 from app.clinic.letterhead import Letterhead
 from app.clinic.patient import Scale, Score, Side
 from app.errors import ArmloopError
+from app.language import speaking, tr
 from app.reports.letter import progress_pdf
 from app.reports.pdf import session_pdf
 from app.reports.wording import SIMULATED, day
@@ -45,22 +46,27 @@ def check_layout(pdf):
                 words = number, text.get_text_bounded(left, bottom, right, top)
                 assert 40 < left < right < width - 40, words
                 assert 24 < bottom < top < height - 24, words
-            for one, other in itertools.combinations(boxes, 2):
+            unaccented = [  # Accents that are set apart lie on their letters by design.
+                box
+                for box in boxes
+                if not any(map(unicodedata.combining, text.get_text_bounded(*box)))
+            ]
+            for one, other in itertools.combinations(unaccented, 2):
                 across = min(one[2], other[2]) - max(one[0], other[0])
                 if across > 1 and min(one[3], other[3]) - max(one[1], other[1]) > 1:
                     pytest.fail(f"page {number}: {text.get_text_bounded(*one)} is overprinted")
             assert text.get_text_bounded(0, 45, width, height - 62).strip()
-            assert f"Page {number} of {len(document)}" in text.get_text_bounded()
+            assert (
+                tr("Page {page} of {pages}", page=number, pages=len(document))
+                in text.get_text_bounded()
+            )
 
 
 @pytest.mark.parametrize("x", [310, 540])
 def test_the_layout_check_notices_overprinting_and_overflow(x):
     def drawn(*places):
-        canvas = Canvas(file := io.BytesIO())
-        for place in places:
-            canvas.drawString(*place, "Page 1 of 1")
-        canvas.save()
-        return file.getvalue()
+        lines = (f"#place(dx: {x}pt, dy: {y}pt)[Page 1 of 1]" for x, y in places)
+        return typst.compile(("#set page(margin: 0pt)\n" + "".join(lines)).encode())
 
     check_layout(drawn((300, 400), (400, 404)))
     with pytest.raises((AssertionError, pytest.fail.Exception)):
@@ -144,8 +150,16 @@ def test_charts_are_vectors_fonts_are_embedded_and_the_logo_is_the_only_picture(
     for page in pypdf.PdfReader(io.BytesIO(report("standard"))).pages:
         assert [picture.image.size for picture in page.images] == [(96, 96)]
         fonts = [font.get_object() for font in page["/Resources"]["/Font"].values()]
-        assert any("/FontFile2" in font.get("/FontDescriptor", {}) for font in fonts)
-        assert not any("Times" in font["/BaseFont"] for font in fonts)
+        assert fonts
+        for font in fonts:
+            assert "SourceSansPro" in font["/BaseFont"]
+            assert {"/FontFile2", "/FontFile3"} & {*font["/DescendantFonts"][0]["/FontDescriptor"]}
+
+
+def test_a_report_declares_itself_as_pdf_a(report):
+    reader = pypdf.PdfReader(io.BytesIO(report("standard")))
+    assert (reader.xmp_metadata.pdfaid_part, reader.xmp_metadata.pdfaid_conformance) == ("2", "B")
+    assert reader.root_object["/OutputIntents"][0]["/DestOutputProfile"]
 
 
 @pytest.mark.parametrize(
@@ -168,8 +182,12 @@ def test_latin_greek_and_cyrillic_names_can_be_selected(name, cases):
 def test_markup_stays_text(cases):
     record, session = cases["empty"]
     marked = ["<b>A</b> &amp; <i>", '<img src="x.png"/>', "<a href='x'>y</a>", "</para> (a\\) %s"]
+    marked += ['#panic("x") *a* _b_ $c$ @d <e> // f', '= G -- "h" ~ `i` https://example.org']
     record = named(record, name=marked[0], diagnosis=marked[1])
-    session = replace(session, therapist=marked[2], notes=f"{marked[3]}\tand\x07\u200b on")
+    record = replace(record, letterhead=Letterhead(marked[4]))
+    session = replace(
+        session, therapist=marked[2], notes=f"{marked[3]}\tand\x07\u200b on\n{marked[5]}"
+    )
     pdf, warnings = session_pdf(record, session)
     assert all(text in pages(pdf)[0] for text in [*marked, "%s and on"])
     assert warnings == []
@@ -182,7 +200,8 @@ def test_markup_stays_text(cases):
         ("P", (600, 2), "PNG"),
         ("LA", (2, 600), "PNG"),
         ("1", (1, 1), "PNG"),
-        ("CMYK", (90, 60), "JPEG"),
+        ("RGB", (90, 60), "JPEG"),
+        ("I;16", (9, 6), "PNG"),
     ],
 )
 def test_a_logo_of_any_shape_fits(mode, size, form, cases):
@@ -219,7 +238,14 @@ def test_a_years_progress_lays_out_with_every_session(a_year):
         assert title in pages(pdf)[1]
 
 
-def test_so_do_the_scores_of_many_muscles(record):
+def test_the_italian_list_of_sessions_gives_each_a_few_lines(a_year):
+    with speaking("it"):
+        pdf, _ = progress_pdf(a_year)
+        check_layout(pdf)
+    assert sum("Braccio Stato" in page for page in pages(pdf)) in (1, 2)  # for forty
+
+
+def test_the_scores_of_many_muscles_lay_out(record):
     muscles = [f"Example muscle {n}" + " with a long name" * n for n in range(7)]
     grades = [
         Score(date(2025, 3, when), Scale.ASHWORTH, grade, muscle)

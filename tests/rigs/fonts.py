@@ -4,14 +4,14 @@ from pathlib import Path
 
 import pytest
 
-from app.reports.lettering import system_fonts
+from app.reports import fonts
 
 # WenQuanYi is a collection, and Loma has CFF outlines.
 FOLDERS = ["truetype/dejavu", "truetype/wqy", "truetype/lohit-devanagari", "opentype/tlwg"]
 
 
 def only(monkeypatch, *folders):
-    monkeypatch.setattr(system_fonts, "font_folders", lambda: [*folders])
+    monkeypatch.setattr(fonts, "font_folders", lambda: [*folders])
 
 
 def usual(monkeypatch):

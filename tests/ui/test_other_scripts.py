@@ -1,17 +1,15 @@
 """A report's letters against Qt's drawing of them, and the warning where no font has them."""
 
-import io
 from contextlib import closing
 
 import numpy as np
 import pypdfium2
 import pytest
+import typst
 from PIL import Image, ImageFilter
 from PySide6.QtGui import QFont, QImage, QPainter
-from reportlab.pdfgen.canvas import Canvas
 
-from app.reports.lettering import Lettering
-from app.reports.lettering.bundled import lacking_font
+from app.reports.fonts import TEMPLATES, fonts_for, lacking_font
 from app.services.exports import Export
 from tests.rigs import fonts
 
@@ -24,10 +22,16 @@ def ink(picture):
 
 
 def in_a_report(text):
-    canvas = Canvas(file := io.BytesIO(), (WIDTH, HEIGHT))
-    Lettering().draw(canvas, 50, 100, text, "Regular", SIZE)
-    canvas.save()
-    with closing(pypdfium2.PdfDocument(file.getvalue())) as document:
+    page = f"""
+        #import "lettering.typ": *
+        #set page(width: {WIDTH}pt, height: {HEIGHT}pt, margin: 50pt)
+        #set text(font: families, size: {SIZE}pt)
+        #plain(sys.inputs.text)
+    """
+    pdf = typst.compile(
+        page.encode(), root=TEMPLATES, font_paths=fonts_for(text)[0], sys_inputs={"text": text}
+    )
+    with closing(pypdfium2.PdfDocument(pdf)) as document:
         return ink(document[0].render().to_pil())
 
 

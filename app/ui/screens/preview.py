@@ -23,9 +23,9 @@ def _pages(pdf: bytes, scale: float, ratio: float = 1.0) -> Iterator[QImage]:
 
     with pypdfium2.PdfDocument(pdf) as document:
         for page in document:
-            picture = page.render(scale=scale * ratio).to_pil().convert("RGB")
-            pixels, (width, height) = bytes(picture.tobytes()), picture.size
-            image = QImage(pixels, width, height, 3 * width, QImage.Format.Format_RGB888).copy()
+            bitmap = page.render(scale=scale * ratio, prefer_bgrx=True)
+            pixels, size = bytes(bitmap.buffer), (bitmap.width, bitmap.height)
+            image = QImage(pixels, *size, bitmap.stride, QImage.Format.Format_RGB32).copy()
             image.setDevicePixelRatio(ratio)
             yield image
 
