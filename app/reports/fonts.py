@@ -20,7 +20,6 @@ PDF_A: "typst.PDFStandard" = "a-2b"
 BOX = "☐"  # stands in for a letter that no font has
 TEMPLATES = RESOURCES / "reports"
 _BUNDLED_FOLDER = Path(font_source_sans_pro.__file__).parent / "files"
-_TRIAL_PAGE = b'#import "lettering.typ": *\n#set text(font: families)\n#sys.inputs.words'
 # The scripts that a clinic should be ready for: a word of each, and a small Debian font for it.
 COMMON_SCRIPTS = {
     phrase("Chinese"): ("中文", "fonts-wqy-microhei"),
@@ -63,20 +62,24 @@ def bundled_fonts() -> typst.Fonts:
     return _load()
 
 
-def _can_print(words: Sequence[str], fonts: typst.Fonts) -> bool:
-    """PDF/A forbids a letter that no font has, so a trial page tells."""
+def passes_trial(fonts: typst.Fonts, **inputs: str) -> bool:
+    """Say whether these `words`, or this `logo`, can go into a PDF/A."""
     try:
         typst.compile(
-            _TRIAL_PAGE,
-            root=TEMPLATES,
+            TEMPLATES / "trial.typ",
             font_paths=fonts,
-            sys_inputs={"words": " ".join(words)},
+            sys_inputs=inputs,
             pdf_standards=PDF_A,
             pdf_tags=False,
         )
     except typst.TypstError:
         return False
     return True
+
+
+def _can_print(words: Sequence[str], fonts: typst.Fonts) -> bool:
+    """PDF/A forbids a letter that no font has, so a trial page tells."""
+    return passes_trial(fonts, words=" ".join(words))
 
 
 def _unprintable(words: Sequence[str], fonts: typst.Fonts) -> list[str]:

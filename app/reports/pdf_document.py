@@ -10,7 +10,15 @@ import typst
 from app.clinic.letterhead import Letterhead
 from app.language import current, phrase, tr
 from app.reports.chart import Section
-from app.reports.fonts import PDF_A, TEMPLATES, bundled_fonts, fonts_for, lacking_font, with_boxes
+from app.reports.fonts import (
+    PDF_A,
+    TEMPLATES,
+    bundled_fonts,
+    fonts_for,
+    lacking_font,
+    passes_trial,
+    with_boxes,
+)
 from app.reports.pdf_chart import drawing
 from app.reports.printable import printable
 from app.reports.wording import NONE, SIMULATED
@@ -18,20 +26,6 @@ from app.reports.wording import NONE, SIMULATED
 DISCLAIMER = phrase("Armloop is not a certified medical device.")
 CHART_SIZES = {2: (244, 178), 3: (160, 140)}  # in points, by the number of charts across the page
 _FIGURE = re.compile(r"[≥≤]? ?[−+]?\d[\d.,]*( ± [\d.,]+| \(.*\d\)|%|\+)?")
-
-
-def _is_picture(logo: bytes) -> bool:
-    try:
-        typst.compile(
-            b"#image(bytes(json(bytes(sys.inputs.logo))))",
-            root=TEMPLATES,
-            font_paths=bundled_fonts(),
-            sys_inputs={"logo": json.dumps([*logo])},
-            pdf_standards=PDF_A,
-        )
-    except typst.TypstError:
-        return False
-    return True
 
 
 def _pairs(named: dict[str, str]) -> list[tuple[str, str]]:
@@ -126,10 +120,10 @@ class Document:
     def finish(self) -> tuple[bytes, list[str]]:
         """Return the PDF, and warnings for the user."""
         warnings: list[str] = []
-        logo = self._letterhead.logo
-        if logo and not _is_picture(logo):
+        logo = json.dumps([*self._letterhead.logo])
+        if self._letterhead.logo and not passes_trial(bundled_fonts(), logo=logo):
             warnings.append(tr("The clinic's logo cannot be read: choose it again."))
-            logo = b""
+            logo = "[]"
         report = self._as_json()
         fonts, lacking = fonts_for(report)
         if lacking:
@@ -139,7 +133,7 @@ class Document:
         pdf = typst.compile(
             TEMPLATES / "report.typ",
             font_paths=fonts,
-            sys_inputs={"report": report, "logo": json.dumps([*logo])},
+            sys_inputs={"report": report, "logo": logo},
             pdf_standards=PDF_A,
             pdf_tags=False,
         )
