@@ -24,7 +24,7 @@ from app.errors import ArmloopError
 from app.language import phrase
 from app.messages import Message
 
-METHOD = "ramps-1"
+METHOD = "ramps-2"
 SHORTEST_M, MOST_ASTRAY = 0.06, 0.15
 FEWEST_STRETCHES, LEAST_SPEED_RATIO = 3, 2.0
 FAST_ENOUGH_M_S = 0.25  # near the far place, to say that nothing catches
@@ -34,7 +34,7 @@ WIDEST = {"elastic_N": (2.5, 0.35), "viscous_Ns_m": (4.0, 0.25), "neural_N": (2.
 # No arm has quite the model's form. These are shares, but for the places. Tissue that gives way,
 # or changes along the line, can stand in for part of a catch.
 PLAIN_DOUBT = Parts(0.05, 0.05, 0.08, 0.004, 0.004)
-OTHER_DOUBT = Parts(0.1, 0.1, 0.6, 0.015, 0.015)
+OTHER_DOUBT = Parts(0.1, 0.1, 0.4, 0.015, 0.015)
 
 NO_RAMPS = Message(
     "ramps-none",

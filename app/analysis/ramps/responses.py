@@ -51,16 +51,19 @@ class Bend(_OnLine):
 
 
 class Leverage(_OnLine):
-    """Drag and inertia change as the limb unfolds. Without this, that would pass for a catch."""
+    """Drag and inertia change as the limb unfolds. Without this, that would pass for a catch.
 
-    spreads = np.array([*[USUAL_NS_M / 2] * 2, *[USUAL_KG / 2] * 2, *[5 * USUAL_KG] * 2])
+    A mass m(s) takes the force m·a + ½·m'(s)·v², so the term in v² has no gain of its own.
+    """
+
+    spreads = np.array([*[USUAL_NS_M / 2] * 2, *[USUAL_KG / 2] * 2])
 
     def signals(self, shape: Shape) -> Array:
         out, speed = self._outward, self._speed
         gain = np.gradient(speed, self._movement.dt, axis=0)
-        return np.hstack(
-            [out * speed, out**2 * speed, out * gain, out**2 * gain, speed**2, out * speed**2]
-        )
+        swing = speed**2 / (self._line.far_m - self._line.near_m)
+        drag = out * speed, out**2 * speed
+        return np.hstack([*drag, out * gain + swing, out**2 * gain + 2 * out * swing])
 
 
 class Yielding(_OnLine):

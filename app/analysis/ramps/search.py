@@ -17,6 +17,7 @@ from app.analysis.ramps.responses import USUAL_NS_M, Bend, Catch, Leverage, Onse
 # At a steady speed, only the patient's push makes the hand's speed vary. A fit that trusted such
 # small movements would describe the robot's controller instead of the arm.
 FLOOR_N = 0.15
+SIZING_FLOOR_N = 0.08  # once the terms are chosen: under the other, their priors shrink a catch
 PRICES: dict[type, float] = {Catch: 30.0, Onset: 20.0, Yielding: 15.0}  # in whitened squares
 PLAIN_SHARE = 0.5  # of the catch's price and the hint, where plain tissue explains the rest
 HINT = 10.0  # a catch that explains this much is not ruled out
@@ -40,7 +41,8 @@ class Search:
         regression.refine()
         self._fit = fit = Candidates(regression, movement)
         bend, self._catch = Bend(movement, line, mean_m), Catch(movement, line, mean_m)
-        self._tissue = [kind(movement, line, mean_m) for kind in (Yielding, Leverage, Onset)]
+        self._limb = [kind(movement, line, mean_m) for kind in (Yielding, Leverage)]
+        self._tissue = [*self._limb, Onset(movement, line, mean_m)]
         model = without = fit.adopt(fit.at((bend,), {}))
         for _ in range(ROUNDS):
             earlier, without = (
@@ -62,6 +64,8 @@ class Search:
             if {*earlier.responses} == {*model.responses}:
                 break
         self._model = model
+        if self._catch in model.responses and not self.is_plain:
+            self._model = self._beside_a_whole_limb(model)
 
     @property
     def is_plain(self) -> bool:
@@ -112,6 +116,21 @@ class Search:
         for response in self._tissue:
             model = self._best(model, self._toggled(model, response))
         return model
+
+    def _beside_a_whole_limb(self, model: Candidate) -> Candidate:
+        """Size a proven catch beside muscle that gives way and leverage that changes.
+
+        Any limb has both, but beside a catch they seldom earn their price, since they and it can
+        stand in for each other. Left out, they take part of the catch with them.
+        """
+        fit, whole = self._fit, model
+        for response in self._limb:
+            if response not in whole.responses:
+                whole = fit.at(
+                    (*whole.responses, response), {**response.starts()[0], **whole.shape}
+                )
+        self._axis.floor_N = SIZING_FLOOR_N
+        return fit.tuned(fit.adopt(fit.tuned(whole, 8), passes=2), 12)
 
     def parts(self) -> tuple[Parts, Parts]:
         """With their half-widths."""

@@ -39,6 +39,7 @@ def _conditions(session: Session) -> dict[str, object]:
     return {
         tr("the fast stretch's direction"): result.direction_deg,
         tr("the fast stretch's length"): result.far_m,
+        tr("the method"): result.method,
     }
 
 

@@ -94,8 +94,9 @@ def _section(session: Session, result: JointsResult) -> Section:
         "How each joint resisted small, quick shaking while the hand was moved across the body. "
         "Stiffness is the springy part, and viscosity the part that grows with speed. Cross is the "
         "share of muscles that span both joints. The shoulder flexed from {shoulder}, and the "
-        "elbow went from {elbow}. The figures rest on the arm's lengths and the seat position; the "
-        "95% intervals cover chance alone.",
+        "elbow went from {elbow}. The figures include resting muscle tone and any reflex. They "
+        "allow for the give of the strap, and rest on the arm's lengths and the seat position, "
+        "whose errors the 95% intervals do not cover.",
         shoulder=shoulder,
         elbow=elbow,
     )
@@ -107,12 +108,21 @@ def _section(session: Session, result: JointsResult) -> Section:
     return Section(TITLE, text, charts, table)
 
 
+def _first_reliable(session: Session) -> JointsResult | None:
+    results = (result for result in session.assessments if isinstance(result, JointsResult))
+    return next((result for result in results if result.reliable), None)
+
+
 def joint_stiffness(session: Session, name: str) -> Estimate | None:
     """Of the first reliable movement."""
-    for result in session.assessments:
-        if isinstance(result, JointsResult) and result.reliable:
-            return Estimate(*result.mean_stiffness(name))
-    return None
+    result = _first_reliable(session)
+    return Estimate(*result.mean_stiffness(name)) if result else None
+
+
+def _conditions(session: Session) -> dict[str, object]:
+    """A method that did not allow for the strap read the shoulder too high."""
+    result = _first_reliable(session)
+    return {tr("the method"): result.method} if result else {}
 
 
 def _row(result: JointsResult, m: JointMoment) -> Row:
@@ -165,6 +175,7 @@ class JointsReport(Report[JointsResult]):
                 readings,
                 digits=1,
                 possible=ANY,
+                conditions=_conditions,
                 question=Question.RESISTANCE,
             )
         ]

@@ -15,16 +15,21 @@ from app.features.joints.settings import CHOICES
 from app.messages import Message, Sentence
 from app.session.notices import NO_ARM_FELT
 
-METHOD = "score filter 2"
+METHOD = "score filter 3"
 KEPT_EVERY_S = 0.5
 LEAST_SLIDING = 0.6  # below this the shoulder reads far too low, with no sign in the interval
 WIDEST_INTERVAL = 0.2  # the interval's norm over the stiffness's
 WORST_MISFIT = 0.3
 SLACK_NM_RAD = 1.0  # a mean stiffness below this is no arm
+LOOSEST_M_N = 1 / 3000  # a grip that gives more than this hides the arm
+USUAL_GIVE_M_N, GRIP_DOUBT = 1 / 5000, 0.08  # seeing through such a grip may miss by this share
 PARTS = {"shoulder": (0, 0), "elbow": (1, 1), "cross": (0, 1)}
 STUCK = Message(
     "joints-stuck",
     "The handle hardly shook, as friction held it. Raise the force limit, if that is safe.",
+)
+LOOSE = Message(
+    "joints-loose", "The hand moved too much in its strap. Tighten the strap, and repeat."
 )
 RESTLESS = Message(
     "joints-restless",
@@ -79,6 +84,9 @@ def _doubts(fit: JointFit) -> list[str]:
         return [NO_ARM_FELT]
     tight = np.linalg.norm(fit.stiffness_ci95) <= WIDEST_INTERVAL * size
     springy = np.linalg.eigvalsh(fit.stiffness + fit.stiffness.mT).min() > 0
+    # Behind a very loose strap the fit finds no grip at all, and a clearly negative stiffness.
+    if fit.give_m_N > LOOSEST_M_N or (tight and not springy):
+        return [LOOSE]
     return [] if tight and springy and fit.misfit <= WORST_MISFIT else [RESTLESS]
 
 
@@ -96,5 +104,6 @@ def joints_result(recording: Recording, number: int, limb: Limb, stage: Stage) -
         for k in range(0, len(fit.time), round(KEPT_EVERY_S / STEP_S))
     )
     doubts = _doubts(fit)
-    widths = np.hypot(fit.stiffness_ci95, stage.force_doubt * fit.stiffness.mean(axis=0))
+    share = math.hypot(stage.force_doubt, GRIP_DOUBT * min(fit.give_m_N / USUAL_GIVE_M_N, 1.0))
+    widths = np.hypot(fit.stiffness_ci95, share * fit.stiffness.mean(axis=0))
     return JointsResult(moments, widths.tolist(), not doubts, doubts, METHOD, number)

@@ -93,6 +93,12 @@ def _findings(result: StretchResult) -> list[str]:
         )
         for name in result.turned_back
     ]
+    sentences.append(
+        tr(
+            "The strap's give can take about 5% off the stiff end, and resting muscle can add up "
+            "to 10 N/m at either end. The intervals leave both out."
+        )
+    )
     return sentences + result.warnings
 
 
