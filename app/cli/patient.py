@@ -49,6 +49,7 @@ def _details(command: Callable[..., Any]) -> Callable[..., Any]:
                 )
                 for name in ("upper-arm", "forearm", "shoulder-out", "shoulder-back")
             ),
+            click.option("--trunk-strapped/--no-trunk-strapped", default=None),
             click.option("--neglect", type=side_or_none, help="The neglected side."),
             click.option("--field-loss", type=side_or_none, help="The side that is not seen."),
             click.option("--large-targets/--no-large-targets", default=None),

@@ -52,7 +52,7 @@ def _worded(name: str, value: Any) -> str:
         value = "; ".join(goal.text for goal in value)
     return (
         phrase("{value:g} mm", value=1000 * value)
-        if name in settings_of(Seating)
+        if name in settings_of(Seating) and not isinstance(value, bool)
         else str(value or "")[:200]
     )
 

@@ -46,7 +46,7 @@ def require_line(what: str, text: str, longest: int = 200) -> None:
 
 @dataclass(frozen=True)
 class Seating:
-    """The arm's lengths, and where its shoulder is from the centre of the workspace."""
+    """The arm's lengths, where its shoulder is from the workspace's centre, and what holds it."""
 
     upper_arm_m: Annotated[
         float,
@@ -72,6 +72,8 @@ class Seating:
             within=(0.15, 0.8), unit="mm",
         ),
     ] = 0.38  # fmt: skip
+    # A trunk that gives passes for a softer arm.
+    trunk_strapped: Annotated[bool, Setting(phrase("Trunk strapped to the chair"))] = False
 
 
 _LANGUAGES = {"": phrase("As the window"), **PATIENT_LANGUAGES}

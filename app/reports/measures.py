@@ -3,7 +3,7 @@
 import math
 import statistics
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 from typing import TypeVar
 
@@ -106,7 +106,8 @@ def set_up(session: Session) -> dict[str, object]:
         tr("simulated against real"): session.simulated,
         ARM: session.prescription.arm,
         POINTS: session.prescription.circle,
-        tr("the seat position or arm lengths"): session.seating,
+        tr("the seat position or arm lengths"): replace(session.seating, trunk_strapped=False),
+        tr("the trunk strap"): session.seating.trunk_strapped,
         tr("the robot"): session.stage.name,
         CALIBRATION: session.calibration_id,
         FORCE_LIMIT: session.prescription.force_limit_N,

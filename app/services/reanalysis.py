@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from app.analysis.impedance.fitting import FitOptions, fit_recording
-from app.analysis.impedance.identify import METHOD, seeks_reflexes
+from app.analysis.impedance.identify import METHOD, is_outdated
 from app.clinic.calibration import UNMAPPED_N_M
 from app.clinic.results import Measurement, Session, Status
 from app.control.stage import Stage
@@ -14,7 +14,7 @@ from app.store.records import Records
 
 
 def _outdated(session: Session) -> list[Measurement]:
-    return [one for one in session.as_reanalysed.measurements if not seeks_reflexes(one.method)]
+    return [one for one in session.as_reanalysed.measurements if is_outdated(one.method)]
 
 
 def is_offered(records: Records, session: Session) -> bool:

@@ -17,7 +17,7 @@ MASS_DOUBT, DAMPING_DOUBT = 0.005, 0.15
 def _further_in_true_newtons(
     found: Impedance, scale: float, doubt: float
 ) -> tuple[dict[str, Any], dict[str, Any]]:
-    """Reflex, tremor and fading stiffness, and their half-widths. Both motors share each."""
+    """The further fields of `Terms`, and their half-widths. Both motors share each."""
 
     def scaled(value: Any, width: Any, name: str) -> tuple[Any, Any]:
         if isinstance(value, Reflex | OneWay | Tremor):
@@ -66,7 +66,7 @@ def arm_alone(totals: Impedance, axes: Sequence[Axis]) -> Impedance:
     arm = in_true_newtons(arm, axes)
     unmapped = any(axis.stiffness_doubt_N_m and not axis.rail for axis in axes)
     blames = {*diagnosis.MAY_BE_THE_STAGE, diagnosis.UNCERTAIN} & {*arm.warnings}
-    if unmapped and (blames or arm.more_than_a_spring):
+    if unmapped and (blames or not arm.is_plain):
         kept = [warning for warning in arm.warnings if warning not in blames]
         arm = replace(arm, reliable=False, warnings=[diagnosis.UNMAPPED, *kept])
     return arm.flagged(diagnosis.arm_problems(arm))

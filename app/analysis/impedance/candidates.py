@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import TypeVar
 
 import numpy as np
 from scipy import linalg
@@ -15,6 +16,7 @@ from app.analysis.recording import Array
 
 NUDGE = 1e-4  # of a prior's spread, for a slope
 SETTLED = 0.5  # a step that gains less, in whitened squares, is the last
+Kind = TypeVar("Kind", bound=Response)
 
 
 @dataclass(frozen=True)
@@ -32,38 +34,60 @@ class Candidate:
     def priors(self) -> dict[str, Prior]:
         return {name: one for own in self.responses for name, one in own.priors.items()}
 
+    def find(self, kind: type[Kind]) -> Kind | None:
+        """Its first response of that kind."""
+        return next((response for response in self.responses if isinstance(response, kind)), None)
+
+    def force(self, response: Response) -> Array:
+        """That of one of its responses, with a column for each axis."""
+        mixed = response.mixing(self.shape) @ self.gains[response]
+        return np.asarray(response.signals(self.shape) @ mixed.T)
+
     def forces(self) -> dict[Response, Array]:
-        return {
-            own: own.signals(self.shape) @ (own.mixing(self.shape) @ gains).T
-            for own, gains in self.gains.items()
-        }
+        return {response: self.force(response) for response in self.responses}
 
 
 class Candidates:
     def __init__(self, regression: Regression, movement: Movement) -> None:
-        self._regression = regression
+        self._regression, self._movement = regression, movement
         self._averaging = [axis.windows.of_every(movement.step) for axis in regression.axes]
         self._renew()
 
-    def _renew(self) -> None:
+    def _measured(self) -> Array:
+        """The whitened force, with all that the regression takes as explained put back."""
         regression = self._regression
-        self._outcome = regression.outcome
-        if any(axis.explained.any() for axis in regression.axes):
-            explained = [axis.whiten_means(axis.explained[:, None]) for axis in regression.axes]
-            self._outcome = self._outcome + np.vstack(explained)[:, 0]
-        scale = np.maximum(np.linalg.norm(regression.design, axis=0), 1e-300)
-        design = regression.design / scale
+        if not any(axis.explained.any() for axis in regression.axes):
+            return np.asarray(regression.outcome)
+        explained = [axis.whiten_means(axis.explained[:, None]) for axis in regression.axes]
+        return np.asarray(regression.outcome + np.vstack(explained)[:, 0])
+
+    def _equations(self) -> tuple[Array, Array]:
+        """The whitened columns of the regression's own unknowns, and the outcome."""
+        return self._regression.design, self._measured()
+
+    def _renew(self) -> None:
+        self._design, self._outcome = self._equations()
+        scale = np.maximum(np.linalg.norm(self._design, axis=0), 1e-300)
+        design = self._design / scale
         root = np.linalg.cholesky(design.T @ design + 1e-14 * np.eye(design.shape[1]))
         self._from_basis = np.linalg.inv(root).T / scale[:, None]
-        self._basis = regression.design @ self._from_basis
+        self._basis = self._design @ self._from_basis
         self._rest = self._apart(self._outcome)
         self._known: dict[object, tuple[Array, Array]] = {}
 
+    def _explained(self, candidate: Candidate) -> list[Array]:
+        """In each axis's windows, the force that is not mass, damping or stiffness."""
+        force = sum(candidate.forces().values(), np.zeros_like(self._movement.position))
+        return [mean @ force[:, i] for i, mean in enumerate(self._averaging)]
+
     def adopt(self, candidate: Candidate, passes: int = 1) -> Candidate:
+        """Go on from this candidate."""
+        return self.reweighed(candidate, passes)
+
+    def reweighed(self, candidate: Candidate, passes: int) -> Candidate:
         """Learn the push, the delay and the outliers again, from what this candidate leaves."""
-        forces = candidate.forces().values()
-        for i, axis in enumerate(self._regression.axes):
-            axis.explained = sum((self._averaging[i] @ f[:, i] for f in forces), 0 * axis.explained)
+        for axis, force in zip(self._regression.axes, self._explained(candidate), strict=True):
+            axis.explained = force
         self._regression.refine(passes)
         self._renew()
         return self.at(candidate.responses, candidate.shape)
@@ -72,13 +96,17 @@ class Candidates:
         """What mass, damping, stiffness and friction cannot take up."""
         return np.asarray(white - self._basis @ (self._basis.T @ white))
 
+    def _columns(self, response: Response, shape: Shape) -> Array:
+        """Whitened, with one for each gain."""
+        signals = response.signals(shape)
+        each = zip(self._regression.axes, self._averaging, response.mixing(shape), strict=True)
+        return np.vstack([axis.whiten_means(mean @ signals) @ mix for axis, mean, mix in each])
+
     def _whitened(self, response: Response, shape: Shape) -> tuple[Array, Array]:
         """Whitened, and then also apart."""
         key = response, *(shape[name] for name in response.priors)
         if key not in self._known:
-            signals = response.signals(shape)
-            each = zip(self._regression.axes, self._averaging, response.mixing(shape), strict=True)
-            white = np.vstack([axis.whiten_means(mean @ signals) @ mix for axis, mean, mix in each])
+            white = self._columns(response, shape)
             self._known[key] = white, self._apart(white)
         return self._known[key]
 
@@ -174,7 +202,7 @@ class Candidates:
         The shape is free in it, so the intervals include what is unknown of the shape.
         """
         regression, shape = self._regression, candidate.shape
-        design = np.hstack([regression.design, self.columns(candidate)])
+        design = np.hstack([self._design, self.columns(candidate)])
         priors = linalg.block_diag(
             regression.design[:0], candidate.design[len(design) :], np.eye(len(shape))
         )

@@ -47,7 +47,8 @@ class Change:
 
 
 def mean_stiffness(arm: Impedance) -> tuple[float, float]:
-    """Over all directions, with its 95% half-width."""
+    """For small movements and over all directions, with its 95% half-width."""
+    arm = arm.summed()
     return Ellipse.of(arm.stiffness_N_m).size, float(np.trace(arm.ci95.stiffness_N_m)) / 2
 
 
@@ -66,7 +67,7 @@ def _bound(drift: Drift, level: float) -> float:
 
 
 def _fit_error(arms: Sequence[Impedance]) -> float:
-    shares = (float(arm.comparing_ci95().mean()) / mean_stiffness(arm)[0] for arm in arms)
+    shares = (float(arm.summed().comparing_ci95().mean()) / mean_stiffness(arm)[0] for arm in arms)
     return math.hypot(*shares) / len(arms)
 
 

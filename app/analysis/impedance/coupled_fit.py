@@ -2,18 +2,20 @@
 
     M·a + D·v + K·x + friction·sign(v) = F(t - delay) + the patient's push
 
-`separation` adds what a reflex, a tremor or fading stiffness contributes, where there is one.
+`separation` adds what a grip, a reflex, a tremor or fading stiffness contributes, where found.
 Each axis gives one row of each matrix, and the axes share the delay. docs/methods.md has the
 reasoning.
 """
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from app.analysis.impedance.findings import Separated
 from app.analysis.impedance.regression import PASSES, Regression
-from app.analysis.impedance.separation import Separated, separate
+from app.analysis.impedance.separation import separate
 from app.analysis.impedance.shaking import Shaking
 from app.analysis.impedance.terms import Terms
 from app.analysis.jackknife import Solution
@@ -23,7 +25,6 @@ FLOOR = 0.001  # of a matrix's norm: below this, errors are the model's and not 
 WEAK_SPRING = 0.15  # of the force: a spring weaker than this is a slack arm, or none
 FLEX_PASSES, FLEX_SETTLED = 6, 0.01  # at most; the share by which the mass may still move
 FLEX_DOUBT = 0.2  # of what allowing for the sprung handle changes
-REFLEX_DOUBT = 0.1  # of what allowing for a reflex changes
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,8 @@ class Fit:
     off_map: float  # N/m: how far the stage's map has clearly shifted
     stiffness_size: float  # what those are shares of: its norm, or a weak spring's if that is more
     springless: bool  # nobody holds the handle
+    softest_grip_N_m: float = math.inf
+    includes_short_range: bool = False
 
 
 def _terms(blocks: list[Array], further: dict[str, Any]) -> Terms:
@@ -51,7 +54,7 @@ def _weak_spring(shaking: Shaking) -> Array:
     return np.asarray(WEAK_SPRING * shaking.force.std(axis=0) / shaking.motion.position.std(axis=0))
 
 
-def _is_weak(problem: Regression, solution: Solution, shaking: Shaking) -> bool:
+def _is_weak(problem: Regression, solution: Solution | Separated, shaking: Shaking) -> bool:
     moved = shaking.motion.position.std(axis=0)
     strongest = problem.blocks(np.abs(solution.values) + solution.half_widths)[2]
     return bool(np.all(strongest @ moved < _weak_spring(shaking) * moved))
@@ -85,16 +88,6 @@ def _reaching(problem: Regression, widths: list[Array], other: Solution) -> list
     return [np.maximum(*pair) for pair in zip(widths, problem.blocks(far), strict=True)]
 
 
-def _with_doubts(problem: Regression, plain: Solution, apart: Separated) -> list[Array]:
-    """Intervals that allow for other models, and for a muscle that is unlike any of them."""
-    count, found = len(plain.values), apart.solution
-    values, widths = found.values[:count], found.half_widths[:count]
-    rival = np.max([0 * values, *(np.abs(one[:count] - values) for one in apart.rivals)], axis=0)
-    moved = problem.blocks((values - plain.values) * ("reflex" in apart.found))
-    parts = zip(problem.blocks(np.hypot(widths, rival)), moved, strict=True)
-    return [np.hypot(width, REFLEX_DOUBT * by) for width, by in parts]
-
-
 def coupled_fit(shaking: Shaking, search: bool = True) -> Fit:
     """Without the `search` for reflexes, a sign of one only widens the intervals, or flags it."""
     problem, flex = _solved(shaking)
@@ -106,19 +99,18 @@ def coupled_fit(shaking: Shaking, search: bool = True) -> Fit:
         if _vagueness(bare) < _vagueness(problem):
             problem, held = bare, False
     plain, off_map = problem.solution, problem.off_map(shaking.rails)
-    apart = separate(problem) if held and search else None
-    solution = apart.solution if apart else plain
+    apart = separate(problem, shaking.axes) if held and search else None
+    solution = apart or plain
     values, widths = problem.blocks(solution.values), problem.blocks(solution.half_widths)
     stiffness, reflex = max(float(np.linalg.norm(values[2])), 1e-12), 0.0
     if not held or _is_weak(problem, solution, shaking):
         stiffness = max(stiffness, float(_weak_spring(shaking).max()))
     if apart:
-        widths = _with_doubts(problem, plain, apart)
         # A reflex bends the force too, so the earlier test says nothing of an arm that has one.
-        off_map *= "reflex" not in apart.found
+        off_map *= "reflex" not in apart.further
         off_map = max(off_map, problem.off_map(shaking.rails, apart.columns))
     # Anything late that is still left fits no response. Beside a tremor, this test misfires.
-    unexplained = "tremor" not in apart.found if apart else held and not search
+    unexplained = "tremor" not in apart.further if apart else held and not search
     if unexplained and (other := problem.with_reflex()):
         widths = _reaching(problem, widths, other)
         reflex = float(np.linalg.norm(values[2] - problem.blocks(other.values)[2])) / stiffness
@@ -126,7 +118,7 @@ def coupled_fit(shaking: Shaking, search: bool = True) -> Fit:
     floors = [(w, FLOOR * np.linalg.norm(value), FLEX_DOUBT * moved) for w, value, moved in parts]
     widths = [np.hypot(np.hypot(width, floor), doubt) for width, floor, doubt in floors]
     return Fit(
-        _terms(values, apart.found if apart else {}),
+        _terms(values, apart.further if apart else {}),
         _terms(widths, apart.ci95 if apart else {}),
         float(problem.delay * shaking.motion.dt),
         max(axis.push_rms for axis in problem.axes),
@@ -136,4 +128,6 @@ def coupled_fit(shaking: Shaking, search: bool = True) -> Fit:
         off_map,
         stiffness,
         not held,
+        apart.softest_grip_N_m if apart else math.inf,
+        bool(apart and apart.includes_short_range),
     )

@@ -19,6 +19,10 @@ WIDEST = 0.15  # an interval's norm over its matrix's
 MOST_OFF_MAP_N_M = 20.0
 SLACKEST_ARM_N_M = 25.0
 LIGHTEST_ARM_KG = 0.15
+# A grip's stiffness in its softest direction. Play in the strap reads as a soft grip that knocks.
+LOOSEST_GRIP_N_M = 1200.0
+DOUBTFUL_GRIP_N_M = 2500.0  # a softer one is the likeliest cause of a vague result
+KNOCKING_GRIP_N_M, KNOCKING_MISFIT = 4500.0, 0.04
 
 STUCK = Message(
     "shaking-stuck",
@@ -63,8 +67,18 @@ REFLEX = Message(
 ENTANGLED = Message(
     "shaking-entangled",
     "Part of the resistance comes late or fades, and this shaking could not tell it from the "
-    "tissue's stiffness. Let the arm rest and measure again, with the wide band of the programme "
-    "Tissue and reflex.",
+    "stiffness. Let the arm rest and measure again, with the wide band of the programme "
+    "Stiffness and reflex.",
+)
+LOOSE_STRAP = Message(
+    "shaking-loose-strap",
+    "Tighten the strap, and measure again. The hand moved too much against the handle for the "
+    "arm to be measured through it.",
+)
+LOOSE_TRUNK = Message(
+    "shaking-loose-trunk",
+    "The shoulder moved with the shaking, which hides the arm's stiffness. Strap the trunk to the "
+    "chair, and measure again.",
 )
 UNCERTAIN = Message(
     "shaking-uncertain",
@@ -120,6 +134,20 @@ def _saturated(force: Array) -> bool:
 
 
 def fit_problems(fit: Fit, force: Array, rotary: bool) -> list[str]:
+    """Where the strap or the trunk is at fault, that replaces any advice about the patient."""
+    problems, grip = _problems(fit, force, rotary), fit.softest_grip_N_m
+    if {REVERSED, OFF_MAP} & {*problems}:
+        return problems
+    vague = bool({MISFIT, REFLEX, ENTANGLED, UNCERTAIN, UNPHYSICAL} & {*problems})
+    knocks = grip < KNOCKING_GRIP_N_M and fit.misfit > KNOCKING_MISFIT
+    if knocks or grip < (DOUBTFUL_GRIP_N_M if vague else LOOSEST_GRIP_N_M):
+        return [LOOSE_STRAP]
+    if fit.terms.trunk_N_m and {ENTANGLED, UNCERTAIN} & {*problems}:
+        return [LOOSE_TRUNK]
+    return problems
+
+
+def _problems(fit: Fit, force: Array, rotary: bool) -> list[str]:
     terms, ci95 = fit.terms, fit.ci95
     if _principal(terms.mass_kg)[-1] < -np.linalg.norm(ci95.mass_kg):
         return [REVERSED]

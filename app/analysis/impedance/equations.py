@@ -41,6 +41,7 @@ class Kinematics:
     velocity: Array
     acceleration: Array
     blur: int  # samples each way that it takes to see through the encoder's steps
+    flex: Array | None = None  # the part of the position that is a sprung handle's
 
     @classmethod
     def of(cls, position: Array, dt: float) -> "Kinematics":

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from app.analysis.impedance.equations import acting_force
 from app.analysis.impedance.push_model import NoPush, PushModel
@@ -57,6 +58,7 @@ class AxisRegression:
         if held:  # the spline would otherwise take up the extra friction near standstill
             signals.append(windows.slowness)
         self._regressors = np.column_stack([windows.mean(signal) for signal in signals])
+        self.movement = self._regressors[:, : 3 * len(shaking.windows)]  # a, v and x
         self.width = len(signals)
         self.seconds = len(force) * motion.dt
         self.push = (PushModel if held else NoPush)(windows.time, self.seconds)
@@ -136,6 +138,11 @@ class Regression:
                 axis.settle(np.append(values[i * width : (i + 1) * width], [values[-1], smoothing]))
             self.delay = min(max(self.delay + values[-1], -longest), longest)
 
+    @property
+    def noise_N(self) -> Array:
+        """For each axis, the white noise in one window."""
+        return np.array([axis.sigma for axis in self.axes])
+
     def whitened_squares(self, rms_N: float) -> float:
         """What an unexplained force of that size, on every axis, would add to the cost."""
         return sum(len(axis.push.row_time) * (rms_N / axis.sigma) ** 2 for axis in self.axes)
@@ -145,6 +152,10 @@ class Regression:
         n = self._n
         rows = values[: n * self._width].reshape(n, self._width)
         return [rows[:, :n], rows[:, n : 2 * n], rows[:, 2 * n : 3 * n], rows[:, 3 * n]]
+
+    def impedance_entries(self) -> NDArray[np.intp]:
+        """Where the entries of mass, damping and stiffness are in that vector, row by row."""
+        return np.add.outer(self._width * np.arange(self._n), np.arange(3 * self._n)).ravel()
 
     def _extended(self, white: Sequence[Array]) -> Array:
         """The design, with further whitened columns for each axis."""

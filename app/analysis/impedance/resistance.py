@@ -44,10 +44,18 @@ def _by_direction(arm: Impedance) -> tuple[Array, Array]:
     forces, widths = np.tensordot(gains, pairs), np.tensordot(doubts, np.abs(pairs))
     for one, width in zip(reflex.one_way, unsure.one_way, strict=True):
         along = np.cos(np.radians(_DEGREES - one.direction_deg))
-        beyond = np.maximum(SPEED_M_S * along - one.threshold_m_s, 0)
-        threshold = one.gain_Ns_m * min(width.threshold_m_s, SPEED_M_S) * (beyond > 0)
-        forces += one.gain_Ns_m * beyond * along
-        widths = np.hypot(widths, np.hypot(width.gain_Ns_m * beyond, threshold) * along)
+        speed = np.maximum(SPEED_M_S * along, 0)
+        length = np.maximum(LENGTH_M * along, 0)
+        force = np.maximum(
+            one.gain_Ns_m * (speed - one.threshold_m_s) + one.length_gain_N_m * length, 0
+        )
+        doubts = [
+            width.gain_Ns_m * np.maximum(speed - one.threshold_m_s, 0),
+            width.length_gain_N_m * length,
+            np.full_like(force, one.gain_Ns_m * min(width.threshold_m_s, SPEED_M_S)),
+        ]
+        forces += force * along
+        widths = np.hypot(widths, np.linalg.norm(doubts, axis=0) * along * (force > 0))
     return forces, widths
 
 

@@ -2,11 +2,15 @@
 
 Each response is a force that is linear in its gains, given its shape:
 
-    one way       g·u·H([u·v - v0]₊)     H is the muscle's activation, which reflexes share
+    one way       g·u·H([u·(v + λ·x) - v0]₊)   H is the muscle's activation, which is slow to fall
     linear        H(Kp·x + Kv·v)
-    short range   Ks·z, with dz = dx - |dx|·z/ℓ
+    short range   Ks·(z - x), with dz = dx - |dx|·z/ℓ
+    bridges       the same, for each of several directions apart
     relaxing      Kr·z, with dz = dx - z·dt/T
     posture       how mass, damping and stiffness change across the shaking, as the joints turn
+
+Short-range stiffness is written as what the spring gives up. The regression's own stiffness is
+then the slope for a small movement, with the short-range stiffness in it.
 """
 
 import math
@@ -15,6 +19,7 @@ from collections.abc import Sequence
 from itertools import combinations_with_replacement
 
 import numpy as np
+from scipy import signal
 from scipy.linalg import lapack
 
 from app.analysis.activation import ACTIVATION, Activation, Prior, Shape
@@ -25,6 +30,22 @@ GRID_S = 0.005
 LEVER_M = 0.2  # over which a limb's impedance changes by its own size
 QUICKEST_FADE_S = 0.02  # what fades sooner is damping, or the give of a strap
 DIRECTIONS = 8  # in which a one-way reflex is first sought
+BRIDGE_DIRECTIONS = 6
+# A muscle's activation, with little assumed of its lag.
+RISE = {
+    "delay": ACTIVATION["delay"],
+    "log rise hertz": Prior(math.log(4.0), 1.0, math.log(1.0), math.log(60.0)),
+    "rise damping": Prior(0.9, 0.4, 0.3, 3.0),
+}
+MUSCLE = RISE | {
+    "length": Prior(3.0, 4.0, 0.0, 25.0),  # per second: what it feels of length, over speed
+    "fall": Prior(0.02, 0.04, 1e-4, 0.25),  # seconds
+}
+# One that is slow both ways, and one that is quick to rise and slow to fall.
+MUSCLE_STARTS = (
+    {"length": 1.0, "fall": 0.002, "log rise hertz": math.log(2.5)},
+    {"length": 5.0, "fall": 0.05, "log rise hertz": math.log(15.0)},
+)
 
 
 class Movement:
@@ -33,11 +54,16 @@ class Movement:
     def __init__(self, motion: Kinematics) -> None:
         self.step = max(round(GRID_S / motion.dt), 1)
         self.dt, self.axes = self.step * motion.dt, motion.position.shape[1]
-        self.position = motion.position[:: self.step]
-        self.velocity: Array = np.gradient(self.position, self.dt, axis=0)
+        self._handle = motion.position[:: self.step]
+        self.lag_behind(0 * self._handle)
         self.speed = float(np.sqrt(np.mean(self.velocity**2)))
         self.size = float(np.sqrt(np.mean(self.position**2)))
         self.activated = Activation(len(self.position), self.dt)
+
+    def lag_behind(self, stretch: Array) -> None:
+        """Put the hand behind the handle by the grip's stretch."""
+        self.position: Array = self._handle - (stretch - stretch.mean(axis=0))
+        self.velocity: Array = np.gradient(self.position, self.dt, axis=0)
 
 
 def symmetric(axes: int) -> Array:
@@ -49,13 +75,36 @@ def symmetric(axes: int) -> Array:
     return mixing
 
 
+def lingering(drive: Array, fall_s: float, dt: float) -> Array:
+    """It rises with the drive at once, and falls towards it with a time constant.
+
+    Its lead over a plain lag is the greatest of all earlier leads, each faded since: no loop.
+    """
+    kept = fall_s / (fall_s + dt)
+    lagging = signal.lfilter([1 - kept], [1, -kept], drive)
+    age = np.arange(len(drive)) * -math.log(kept)
+    leads = np.log(np.maximum(drive - lagging, 1e-12))
+    return np.asarray(lagging + np.exp(np.maximum.accumulate(leads + age) - age))
+
+
+def _worn_away(steps: Array, worn: Array) -> Array:
+    """Add up the steps in each column, while the sum fades e-fold for each unit of wear."""
+    kept = np.exp(-worn)
+    gained = steps * (-np.expm1(-worn) / worn)[:, None]
+    bands = np.array([np.ones(len(worn)), -np.roll(kept, -1)])
+    return np.asarray(lapack.dtbtrs(bands, gained, uplo="L")[0])
+
+
 def faded(movement: Movement, reach_m: float = math.inf, fade_s: float = math.inf) -> Array:
     """The stretch z of a spring that gives way: dz = dx - z·(|dx| / reach + dt / fade)."""
     steps = np.diff(movement.position, axis=0, prepend=movement.position[:1])
-    worn = np.linalg.norm(steps, axis=1) / reach_m + movement.dt / fade_s + 1e-12
-    bands = np.array([np.ones(len(worn)), -np.exp(-np.roll(worn, -1))])
-    gained = steps * (-np.expm1(-worn) / worn)[:, None]
-    return np.asarray(lapack.dtbtrs(bands, gained, uplo="L")[0])
+    worn = np.linalg.norm(steps, axis=1) / reach_m + movement.dt / fade_s
+    return _worn_away(steps, worn + 1e-12)
+
+
+def _rise(shape: Shape) -> Shape:
+    """A shape that has the unknowns of `RISE`, as `Activation` takes it."""
+    return dict(zip(ACTIVATION, (shape[name] for name in RISE), strict=True))
 
 
 class Response(ABC):
@@ -85,7 +134,7 @@ class OneWayReflex(Response):
     def __init__(self, movement: Movement, number: int) -> None:
         super().__init__(movement)
         self.way, self.threshold, speed = f"way {number}", f"threshold {number}", movement.speed
-        self.priors = ACTIVATION | {
+        self.priors = MUSCLE | {
             self.way: Prior(0.0, 10.0, -math.inf, math.inf),
             self.threshold: Prior(0.25 * speed, 0.4 * speed, 0.0, 2 * speed),
         }
@@ -95,8 +144,10 @@ class OneWayReflex(Response):
         return way if self._movement.axes == 2 else np.sign(way[:1])
 
     def signals(self, shape: Shape) -> Array:
-        beyond = self._movement.velocity @ self.unit(shape) - shape[self.threshold]
-        return self._movement.activated(np.maximum(beyond, 0)[:, None], shape)
+        movement = self._movement
+        felt = (movement.velocity + shape["length"] * movement.position) @ self.unit(shape)
+        drive = lingering(np.maximum(felt - shape[self.threshold], 0), shape["fall"], movement.dt)
+        return movement.activated(drive[:, None], _rise(shape))
 
     def mixing(self, shape: Shape) -> Array:
         return self.unit(shape)[:, None, None]
@@ -104,7 +155,8 @@ class OneWayReflex(Response):
     def starts(self) -> list[Shape]:
         count = DIRECTIONS if self._movement.axes == 2 else 2
         usual = super().starts()[0]
-        return [{**usual, self.way: math.tau * k / count} for k in range(count)]
+        ways = [math.tau * k / count for k in range(count)]
+        return [{**usual, **kind, self.way: way} for kind in MUSCLE_STARTS for way in ways]
 
     def possible(self, gains: Array, shape: Shape) -> bool:
         return bool(gains[0] > 0)
@@ -128,14 +180,64 @@ class LinearReflex(Response):
         return all(Response.possible(self, gains, shape) for gains in mixtures)
 
 
-class ShortRange(Response):
-    def __init__(self, movement: Movement) -> None:
-        super().__init__(movement)
-        size = math.log(movement.size)
-        self.priors = {"log reach": Prior(size - 0.8, 0.7, size - 2.2, size + 0.7)}
+class QuickLinearReflex(LinearReflex):
+    """One whose muscle is unlike the usual. Its stiffness is harder to tell from the arm's."""
+
+    priors = RISE
 
     def signals(self, shape: Shape) -> Array:
-        return faded(self._movement, reach_m=math.exp(shape["log reach"]))
+        return super().signals(_rise(shape))
+
+    def starts(self) -> list[Shape]:
+        return [{**super().starts()[0], "log rise hertz": math.log(10.0), "rise damping": 1.5}]
+
+
+class ShortRange(Response):
+    """A spring that gives way over a few millimetres of movement in any direction."""
+
+    def __init__(self, movement: Movement, is_apart: bool = False) -> None:
+        super().__init__(movement)
+        self.is_apart, size = is_apart, math.log(movement.size)
+        self.priors = {"log reach": Prior(size - 0.4, 0.9, size - 2.2, size + 2.0)}
+
+    def signals(self, shape: Shape) -> Array:
+        stretch = faded(self._movement, reach_m=math.exp(shape["log reach"]))
+        return stretch if self.is_apart else stretch - self._movement.position
+
+    def gives_way(self, shape: Shape) -> bool:
+        """Whether the shaking goes far enough to show the stiffness that lies beyond its reach."""
+        return math.exp(shape["log reach"]) < self._movement.size
+
+    def apart(self) -> "ShortRange":
+        """The same spring, but not counted in the regression's stiffness."""
+        return ShortRange(self._movement, is_apart=True)
+
+
+class Bridges(Response):
+    """Short-range stiffness as muscles have it: each gives way only as it is stretched itself."""
+
+    def __init__(self, movement: Movement, stiffness_N_m: float) -> None:
+        """`stiffness_N_m` is about the whole arm's."""
+        super().__init__(movement)
+        size = math.log(movement.size)
+        self.priors = {"log slip": Prior(size + 0.5, 0.7, size - 2.2, size + 2.0)}
+        angles = np.arange(BRIDGE_DIRECTIONS) * math.pi / BRIDGE_DIRECTIONS
+        self._ways = np.array([np.cos(angles), np.sin(angles)])
+        self.spreads = np.full(BRIDGE_DIRECTIONS, stiffness_N_m / 3)
+
+    def signals(self, shape: Shape) -> Array:
+        lengths = self._ways.T @ self._movement.position.T
+        steps = np.diff(lengths, prepend=lengths[:, :1])
+        worn = np.abs(steps) / math.exp(shape["log slip"]) + 1e-12
+        worn[:, 0] = math.inf  # so that the directions can be worked out end to end, as one
+        stretches = _worn_away(steps.reshape(-1, 1), worn.ravel()).reshape(lengths.shape)
+        return np.asarray((stretches - lengths).T)
+
+    def mixing(self, shape: Shape) -> Array:
+        return np.asarray(self._ways[:, None] * np.eye(BRIDGE_DIRECTIONS))
+
+    def possible(self, gains: Array, shape: Shape) -> bool:
+        return bool(gains.sum() > 0)
 
 
 class Relaxing(Response):
@@ -158,8 +260,12 @@ class Posture(Response):
         """`impedance` is about the mass, damping and stiffness."""
         super().__init__(movement)
         self.priors = {}
+        self._changes = [float(np.linalg.norm(term)) / LEVER_M for term in impedance]
+        self.spreads = np.ones(movement.axes * self.signals({}).shape[1])
+
+    def signals(self, shape: Shape) -> Array:
+        movement, (mass, damping, stiffness) = self._movement, self._changes
         x, v, axes = movement.position, movement.velocity, movement.axes
-        mass, damping, stiffness = (float(np.linalg.norm(one)) / LEVER_M for one in impedance)
         mass /= 4  # most of it is the stage's
         pairs = np.triu_indices(axes)
         products = [
@@ -168,15 +274,10 @@ class Posture(Response):
             (np.repeat(x, axes, axis=1) * np.tile(v, axes), damping),
             (np.repeat(x, axes, axis=1) * np.tile(np.gradient(v, movement.dt, axis=0), axes), mass),
         ]
-        self._signals = np.hstack([columns * spread for columns, spread in products])
-        self.spreads = np.ones(axes * self._signals.shape[1])
-
-    def signals(self, shape: Shape) -> Array:
-        return self._signals
+        return np.hstack([columns * spread for columns, spread in products])
 
     def mixing(self, shape: Shape) -> Array:
-        axes, width = self._movement.axes, self._signals.shape[1]
-        return np.eye(axes * width).reshape(axes, width, -1)
+        return np.eye(len(self.spreads)).reshape(self._movement.axes, -1, len(self.spreads))
 
     def possible(self, gains: Array, shape: Shape) -> bool:
         return True

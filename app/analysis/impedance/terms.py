@@ -20,6 +20,7 @@ class OneWay:
     direction_deg: float  # of the movement that sets it off
     gain_Ns_m: float
     threshold_m_s: float
+    length_gain_N_m: float = 0.0  # it is g·[u·v - v0]₊, with this times u·x added inside
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,8 @@ class Tremor:
 class Terms:
     """M·a + D·v + K·x + friction·sign(v) = F. Matrices are 2×2, or 1×1 for one axis.
 
-    They are the tissue's own. What else was found stands beside them.
+    K is the stiffness for small movements, including resting muscle tone. It includes any
+    short-range stiffness too, unless that could be told apart. What else was found stands beside.
     """
 
     mass_kg: Matrix
@@ -54,6 +56,8 @@ class Terms:
     tremor: Tremor | None = None
     short_range_stiffness_N_m: Matrix | None = None  # fades over a few millimetres
     relaxing_stiffness_N_m: Matrix | None = None  # fades within a fraction of a second
+    grip_N_m: Matrix | None = None  # the flesh and the strap, in series with the arm; None: rigid
+    trunk_N_m: float | None = None  # what holds the shoulder; None if it was not seen to give
 
     @property
     def more_than_a_spring(self) -> bool:
@@ -69,6 +73,28 @@ class Impedance(Terms):
     # The part of the stiffness's half-widths, as a share of each row, that comes from the motors'
     # force constants. It scales two measurements alike, so it has no part in their difference.
     force_doubt: list[float] = field(default_factory=list)
+    includes_short_range: bool = False  # some was found, but could not be told from the rest
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether a mass, a damper and a spring on the handle are all that was found."""
+        supports = self.grip_N_m or self.trunk_N_m
+        return not (self.more_than_a_spring or self.includes_short_range or supports)
+
+    def summed(self) -> "Impedance":
+        """With any short-range stiffness counted in the stiffness. Verdicts and trends follow
+        this, so that they do not jump when the two are told apart on one day and not the next."""
+        spring, width = self.short_range_stiffness_N_m, self.ci95.short_range_stiffness_N_m
+        if not (spring and width):
+            return self
+        widths = np.hypot(self.ci95.stiffness_N_m, width).tolist()
+        return replace(
+            self,
+            stiffness_N_m=np.add(self.stiffness_N_m, spring).tolist(),
+            short_range_stiffness_N_m=None,
+            ci95=replace(self.ci95, stiffness_N_m=widths, short_range_stiffness_N_m=None),
+            includes_short_range=True,
+        )
 
     def without_stage(self, mass: Sequence[float], damping: Sequence[float]) -> "Impedance":
         """The arm alone. The friction stays as it is: it is the stage's."""

@@ -61,6 +61,7 @@ def at_the_handle(
     handle = replace(
         carriage,
         position=carriage.position + shift,
+        flex=shift,
         velocity=carriage.velocity + velocity,
         acceleration=carriage.acceleration + acceleration,
     )

@@ -25,7 +25,7 @@ class Band(NamedTuple):
 # Stiffness shows in the low band and mass in the high one; what lies between tells them apart
 # less well for the same force. Below both lies the patient's own slow push.
 BANDS = (Band(2.2, 3.2, 12, (0.011, 0.011)), Band(6.5, 9.0, 4, (0.0007, 0.001)))
-# A reflex lags more as the frequency rises, and tissue does not: a wide band tells them apart.
+# A reflex lags more as the frequency rises, and stiffness does not: a wide band tells them apart.
 WIDE_BANDS = (
     Band(0.6, 2.0, 10, (0.0095, 0.0095)),
     Band(2.0, 4.5, 10, (0.0045, 0.0045)),

@@ -44,9 +44,13 @@ def _figures(arm: Impedance) -> Iterator[tuple[str, str, float | None, float | N
         yield both(f"tremor_{name}", unit, (arm.tremor, unsure.tremor), f"{name}_{unit}")
     for name in ("short_range_stiffness", "relaxing_stiffness"):
         yield mean(name, "N_m", (arm, unsure), f"{name}_N_m")
+    yield mean("grip_stiffness", "N_m", (arm, unsure), "grip_N_m")
+    for index in range(2):
+        muscles = [reflex and (*reflex.one_way, None, None)[index] for reflex in reflexes]
+        yield both(f"reflex_{index + 1}_length_gain", "N_m", muscles, "length_gain_N_m")
 
 
-def _beside_the_tissue(measurement: Measurement) -> Row:
+def _further_columns(measurement: Measurement) -> Row:
     row: Row = {}
     for name, unit, value, width in _figures(measurement.arm):
         row |= {f"{name}_{unit}": value, f"{name}_ci95_{unit}": width}
@@ -65,7 +69,7 @@ def _row(measurement: Measurement) -> Row:
         "recording": measurement.recording,
         "method": measurement.method,
         "warnings": " ".join(arm.warnings),
-        **_beside_the_tissue(measurement),
+        **_further_columns(measurement),
     }
 
 
@@ -117,10 +121,11 @@ def _stiffness(measurement: Measurement) -> Observation:
         return Observation(*names, None, why_none=arm.warnings)
     size, width = mean_stiffness(arm)
     parts = [("mean-stiffness-ci95", width, "N/m")]
+    summed = arm.summed()
     for key, (name, _, unit) in _TERMS.items():
         for i, axis in enumerate("xy"):
-            parts.append((f"{name}-{axis}", getattr(arm, key)[i][i], unit))
-            parts.append((f"{name}-{axis}-ci95", getattr(arm.ci95, key)[i][i], unit))
+            parts.append((f"{name}-{axis}", getattr(summed, key)[i][i], unit))
+            parts.append((f"{name}-{axis}-ci95", getattr(summed.ci95, key)[i][i], unit))
     for name, unit, value, half_width in _figures(arm):
         if name.endswith("stiffness") and value is not None and half_width is not None:
             code = name.replace("_", "-")

@@ -1,9 +1,11 @@
 """The step that measures the arm at four points."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from statistics import fmean
+from typing import NamedTuple
 
 from app.analysis.impedance import diagnosis
 from app.analysis.impedance.fitting import FitOptions, FittedRecording, fit_recording
@@ -29,15 +31,27 @@ from app.session.steps import CARRY_S
 SAY = to_patient("Let your arm go loose. The handle will move your hand and shake it gently.")
 UNRELIABLE = Message("point-unreliable", "Point {point} is unreliable. {warnings}")
 REPEATS_KEPT = 12  # of earlier sessions
-TYPICAL_SHAKE_S = 8.0  # when a point may stop early
-FIRST_LOOK_S = 5.0
+TYPICAL_SHAKE_S = 10.0  # when a point may stop early
+WIDE_SHAKE_S = 30.0
 FORESIGHT_S = 2.0  # an end that is expected within this needs no further look
-TIGHT_ENOUGH = 0.04  # the stiffness interval's norm over the stiffness's
 TITLES = {
     Phase.PRE: phrase("Measuring before"),
     Phase.POST: phrase("Measuring after"),
     Phase.REPEAT: phrase("Repeating"),
 }
+
+
+class Enough(NamedTuple):
+    """When a point may stop."""
+
+    seconds: float
+    width: float  # the stiffness interval's norm over the stiffness's
+
+
+PLAIN = Enough(5.0, 0.04)
+# The more there is in a model, the more of its interval is doubt that no shaking removes.
+GRIPPED = Enough(8.0, 0.07)
+WITH_REFLEX = Enough(15.0, 0.08)  # a few seconds may miss a weak reflex
 
 
 def fit_arm(recording: Recording, stage: Stage) -> Impedance:
@@ -55,7 +69,8 @@ def is_baseline(programme: Programme, index: int) -> bool:
 def _asked(plan: Plan, index: int) -> Settings:
     asked = Settings.of(plan.prescription)
     if plan.programme.kinds[index] == REFLEX:
-        return replace(asked, shake_s=2 * asked.shake_s, stop_early=False)
+        doubled = min(2 * asked.shake_s, max(asked.shake_s, WIDE_SHAKE_S))
+        return replace(asked, shake_s=doubled, stop_early=False)
     return asked
 
 
@@ -122,19 +137,18 @@ def _shake(context: Context, phase: Phase, point: int, slot: int, slots: int) ->
         stage, place, prescription.shake_s, prescription.force_limit_N, context.rng, bands=bands
     )
     batches, shaken, end = [], 0.0, math.inf
-    # A few seconds may miss a weak reflex, and an arm that had one at one point may have it here.
-    plain = not any(one.arm.reflex for one in context.session.measurements)
-    next_look = FIRST_LOOK_S if prescription.stop_early and plain else math.inf
+    earlier = [measurement.arm for measurement in context.session.measurements]
+    next_look = _enough(earlier).seconds if prescription.stop_early else math.inf
     with context.recorder(f"{phase} {point}", every_tick=True) as recorder:
         for batch in runner.perform(shake):
             batches.append(recorder.add(batch))
             shaken += len(batch) * stage.tick_s
             context.advance((slot + shaken / prescription.shake_s) / slots)
-            if shaken >= next_look:
+            if next_look <= shaken < prescription.shake_s - FORESIGHT_S:
                 fitted = fit_recording(as_stored(batches), FitOptions(stage=stage))
-                needed = _time_needed(fitted, shaken)
+                needed = _time_needed(fitted, shaken, earlier)
                 # A fit costs time, so the next look is most of the way to the expected end.
-                next_look = max(shaken + 1, 0.75 * needed)
+                next_look = max(1.4 * shaken, 0.8 * needed)
                 if needed <= shaken + FORESIGHT_S:
                     next_look, end = math.inf, needed - EASE_S / 2
             if shaken >= end:
@@ -145,11 +159,20 @@ def _shake(context: Context, phase: Phase, point: int, slot: int, slots: int) ->
     return Measurement(phase, point, arm, METHOD, recorder.number, round(shaken, 3), truth)
 
 
-def _time_needed(fitted: FittedRecording, shaken: float) -> float:
+def _enough(arms: Sequence[Impedance]) -> Enough:
+    """What an arm has shown at one point, it may have at the next."""
+    if any(arm.reflex or arm.relaxing_stiffness_N_m for arm in arms):
+        return WITH_REFLEX
+    return PLAIN if all(arm.is_plain for arm in arms) else GRIPPED
+
+
+def _time_needed(fitted: FittedRecording, shaken: float, earlier: Sequence[Impedance]) -> float:
     """The fit's part of an interval narrows with the square root of the time."""
-    if fitted.impedance.more_than_a_spring:
-        return math.inf
-    if not fitted.impedance.reliable:
+    arm, totals = fitted.impedance, fitted.totals.summed()
+    if diagnosis.LOOSE_STRAP in arm.warnings:
+        return GRIPPED.seconds  # more shaking will not tighten it
+    if not arm.reliable:
         return 2 * shaken
-    width = diagnosis.relative_width(fitted.totals.stiffness_N_m, fitted.totals.ci95.stiffness_N_m)
-    return shaken * (width / TIGHT_ENOUGH) ** 2
+    enough = _enough([*earlier, arm])
+    width = diagnosis.relative_width(totals.stiffness_N_m, totals.ci95.stiffness_N_m)
+    return max(enough.seconds, shaken * (width / enough.width) ** 2)

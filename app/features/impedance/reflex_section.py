@@ -1,4 +1,4 @@
-"""The tissue beside what else the shaking found: a reflex, a tremor, or stiffness that fades.
+"""The stiffness beside what else the shaking found: a reflex, a tremor, or stiffness that fades.
 
 Only EMG could prove a reflex, so none is named as such.
 """
@@ -15,7 +15,7 @@ import numpy as np
 from app.analysis.impedance.change import mean_stiffness
 from app.analysis.impedance.identify import seeks_reflexes
 from app.analysis.impedance.resistance import Resistance, mean_resistance
-from app.analysis.impedance.terms import Impedance
+from app.analysis.impedance.terms import Impedance, Matrix
 from app.clinic.results import POINTS, Phase, Session
 from app.control.paths import outline
 from app.features.impedance.sections import PLACES, Round, bars
@@ -24,15 +24,11 @@ from app.reports.chart import Chart, Section, Series, plane_chart
 from app.reports.shapes import Ink
 from app.reports.wording import NONE, number, way, with_interval
 
-TITLE = phrase("Tissue and reflex")
+TITLE = phrase("Stiffness and reflex")
 NAME = phrase("Reflex-like resistance")
 NONE_FOUND = phrase("No resistance that behaves like a reflex was found.")
 ABSENT = phrase("none found")
 HOW_TO_READ = phrase("Without EMG, this cannot show that the cause is a reflex.")
-FADING = {
-    "short_range_stiffness_N_m": phrase("within a few millimetres"),
-    "relaxing_stiffness_N_m": phrase("within a second"),
-}
 MISSED = phrase(
     "The shaking misses a catch that begins only far out or at speed: a fast stretch finds it."
 )
@@ -70,8 +66,8 @@ def _reflex_sentence(rounds: Sequence[Round]) -> str:
     most = max(found, key=lambda one: one.force_N)
     moving = together((way(most.direction_deg or 0.0), tr("or back") * most.both_ways))
     return tr(
-        "Apart from the tissue, resistance that behaves like a reflex was found at {count} of the "
-        "4 points, most when the hand moves {moving}. At 100 mm/s it averages {sizes}.",
+        "Apart from the stiffness, resistance that behaves like a reflex was found at {count} of "
+        "the 4 points, most when the hand moves {moving}. At 100 mm/s it averages {sizes}.",
         count=len(points),
         moving=moving,
         sizes=sizes,
@@ -86,15 +82,22 @@ def _tremor_sentence(rounds: Sequence[Round]) -> str:
     return tr("The arm trembled at {hertz} Hz, with {size} N rms.", hertz=hertz, size=size)
 
 
+def _mean_size(matrices: Sequence[Matrix]) -> str:
+    return number(statistics.fmean(np.trace(matrix) / 2 for matrix in matrices))
+
+
 def _fading_sentences(rounds: Sequence[Round]) -> Iterator[str]:
-    for key, when in FADING.items():
-        if found := [own for arm in _arms(rounds) if (own := getattr(arm, key))]:
-            size = number(statistics.fmean(np.trace(own) / 2 for own in found))
-            yield tr(
-                "A further {size} N/m of stiffness fades {when}, and is not counted.",
-                size=size,
-                when=when,
-            )
+    arms = _arms(rounds)
+    if springs := [arm.short_range_stiffness_N_m for arm in arms if arm.short_range_stiffness_N_m]:
+        yield tr(
+            "Of the stiffness, {size} N/m gives way within a few millimetres.",
+            size=_mean_size(springs),
+        )
+    if springs := [arm.relaxing_stiffness_N_m for arm in arms if arm.relaxing_stiffness_N_m]:
+        yield tr(
+            "A further {size} N/m of stiffness fades within a second, and is not counted.",
+            size=_mean_size(springs),
+        )
 
 
 def finding(session: Session) -> str:
@@ -137,7 +140,7 @@ def _resistance(arm: Impedance) -> tuple[float, float]:
     return found.force_N, found.ci95_N
 
 
-def _tissue_cell(arm: Impedance) -> str:
+def _stiffness_cell(arm: Impedance) -> str:
     return with_interval(*mean_stiffness(arm))
 
 
@@ -157,7 +160,7 @@ def _table(rounds: Sequence[Round]) -> list[list[str]]:
     """A tremor gets columns only if there is one. They replace those of an absent reflex."""
     arms, measured = _arms(rounds), [one for one in rounds if one.arms]
     trembles = any(arm.tremor for arm in arms)
-    kinds = [(tr("Tissue"), "N/m", _tissue_cell)]
+    kinds = [(tr("Stiffness"), "N/m", _stiffness_cell)]
     kinds += [(tr("Reflex-like"), "N", _reflex_cell)] * (
         not trembles or any(a.reflex for a in arms)
     )

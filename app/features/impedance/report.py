@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 from app.analysis.impedance.change import mean_stiffness, uncertainty
+from app.analysis.impedance.identify import METHOD, generation
 from app.analysis.impedance.resistance import mean_resistance
 from app.analysis.impedance.terms import Impedance
 from app.clinic.results import POINTS, Measurement, Phase, Session
@@ -21,8 +22,9 @@ from app.reports.measures import LOWER, Estimate, Measure, Question, each, mean_
 from app.reports.wording import NONE, day, moment, number, signed_percent
 
 EARLIER_METHOD = phrase(
-    "* An earlier method measured the stiffness of {which}. It counts part of any reflex as "
-    "stiffness. To compare like with like, open such a session and re-analyse it."
+    "* An earlier method measured the stiffness of {which}. It took no account of the strap's "
+    "give, and may count part of a reflex as stiffness. To compare like with like, open such a "
+    "session and re-analyse it."
 )
 REANALYSED = phrase("Today's method, on the same recordings. The charts over time use this.")
 
@@ -38,8 +40,20 @@ def _full_round(session: Session, phase: Phase) -> list[Impedance]:
     return arms if len(arms) == len(POINTS) else []
 
 
-def _is_outdated(session: Session) -> bool:
-    return not reflex_section.sought(session.as_reanalysed)
+def _generation(session: Session) -> int:
+    methods = [point.method for point in session.as_reanalysed.measurements]
+    return min(map(generation, methods or [METHOD]))
+
+
+def _by_earlier_methods(sessions: Sequence[Session]) -> list[Session]:
+    """Those whose method is older than that of another of them."""
+    measured = [session for session in sessions if session.measurements]
+    newest = max(map(_generation, measured), default=0)
+    return [session for session in measured if _generation(session) < newest]
+
+
+def _is_sought(session: Session) -> bool:
+    return reflex_section.sought(session.as_reanalysed)
 
 
 def stiffness(session: Session, phase: Phase) -> Estimate | None:
@@ -51,11 +65,11 @@ def stiffness(session: Session, phase: Phase) -> Estimate | None:
 
 def resistance(session: Session, phase: Phase) -> Estimate | None:
     arms = _full_round(session, phase)
-    return Estimate(*mean_resistance(arms)) if arms and not _is_outdated(session) else None
+    return Estimate(*mean_resistance(arms)) if arms and _is_sought(session) else None
 
 
 def tremor(session: Session, phase: Phase) -> Estimate | None:
-    if _is_outdated(session) or not (arms := _full_round(session, phase)):
+    if not _is_sought(session) or not (arms := _full_round(session, phase)):
         return None
     return mean_of(arm.tremor.rms_N if arm.tremor else 0.0 for arm in arms)
 
@@ -73,14 +87,16 @@ class ImpedanceReport(Report[Measurement]):
     headings = (phrase("Stiffness (N/m)"), phrase("After training"))
     method = phrase(
         "Stiffness is how hard the relaxed arm pushes back when the hand is moved, in newtons per "
-        "metre. At four points on the circle, the robot shook the hand by up to 15 mm and fitted "
-        "the arm's mass, damping and stiffness to the force and the movement. Mean stiffness is "
+        "metre. It is the stiffness for small movements, including resting muscle tone: the robot "
+        "cannot tell passive tissue from steady muscle activity. At four points on the circle, it "
+        "shook the hand by up to 15 mm and fitted the arm's mass, damping and stiffness to the "
+        "force and the movement, allowing for the give of the strap. Mean stiffness is "
         "the average over all directions. An arm's stiffness drifts by itself, so a change is "
         "called lower or higher only if it exceeds that drift at 95% confidence. The drift is this "
         "arm's own once four earlier sessions of a like length have shown it, and until then a "
         "restless arm's. The overall change is the geometric mean over the points. Unreliable "
         "measurements are left out. Resistance that comes late and builds up, as a reflex does, is "
-        "fitted apart from the tissue's stiffness, and so is a tremor."
+        "fitted apart from the stiffness, and so is a tremor."
     )
 
     def section(
@@ -125,22 +141,25 @@ class ImpedanceReport(Report[Measurement]):
     def measures(self, sessions: Sequence[Session]) -> list[Measure]:
         phases = {tr("Before"): Phase.PRE, tr("After"): Phase.POST}
         measure = partial(Measure, question=Question.RESISTANCE, headline=tr("Before"))
+        earlier = {session.id for session in _by_earlier_methods(sessions)}
+
+        def starred(session: Session) -> bool:
+            return session.id in earlier
+
         # Neither way is better as such: a flaccid arm gains tone as it recovers.
-        found = [
-            measure(tr("Mean stiffness"), "N/m", each(stiffness, phases), starred=_is_outdated)
-        ]
+        found = [measure(tr("Mean stiffness"), "N/m", each(stiffness, phases), starred=starred)]
         unwanted = partial(measure, digits=1, better=LOWER)
         arms = [m.arm for s in sessions for m in s.as_reanalysed.measurements if m.arm.reliable]
         if any(arm.reflex for arm in arms):
-            found.append(unwanted(reflex_section.NAME, "N", each(resistance, phases)))
+            found.append(
+                unwanted(reflex_section.NAME, "N", each(resistance, phases), starred=starred)
+            )
         if any(arm.tremor for arm in arms):
             found.append(unwanted(tr("Tremor"), "N", each(tremor, phases)))
         return found
 
     def cautions(self, sessions: Sequence[Session]) -> list[str]:
-        measured = [session for session in sessions if session.measurements]
-        old = [session for session in measured if _is_outdated(session)]
-        if not 0 < len(old) < len(measured):
+        if not (old := _by_earlier_methods(sessions)):
             return []
         first, last = (day(session.started_at) for session in (old[0], old[-1]))
         which = (

@@ -18,7 +18,10 @@ from app.reports.wording import NONE, number, signed_percent, with_interval
 
 PLACES = {1: phrase("1 right"), 2: phrase("2 far"), 3: phrase("3 left"), 4: phrase("4 near")}
 PHASES = {Phase.PRE: phrase("Before"), Phase.REPEAT: phrase("Repeat"), Phase.POST: phrase("After")}
-HOW_TO_READ = phrase("An ellipse is longest in the direction in which the arm is stiffest.")
+HOW_TO_READ = phrase(
+    "This is the stiffness for small movements, including resting muscle tone. An ellipse is "
+    "longest in the direction in which the arm is stiffest."
+)
 
 
 def phase_name(session: Session, phase: Phase) -> str:
@@ -48,7 +51,9 @@ class Round:
 
 def _ellipses(rounds: Sequence[Round]) -> Chart:
     circle = rounds[0].circle
-    shapes = [{p: Ellipse.of(a.stiffness_N_m) for p, a in r.reliable.items()} for r in rounds]
+    shapes = [
+        {p: Ellipse.of(a.summed().stiffness_N_m) for p, a in r.reliable.items()} for r in rounds
+    ]
     largest = max((ellipse.major for own in shapes for ellipse in own.values()), default=0.0)
     if not largest:
         return Chart(tr("Stiffness ellipses"), "", "", [])
@@ -174,6 +179,16 @@ def before_and_after(session: Session) -> Section:
     return replace(section, title=tr("Stiffness"), table=table)
 
 
+def _grip_sentence(session: Session) -> str:
+    arms = [measurement.arm for measurement in session.measurements if measurement.arm.reliable]
+    if not (grips := [Ellipse.of(arm.grip_N_m).minor for arm in arms if arm.grip_N_m]):
+        return ""
+    return tr(
+        "The give of the hand and the strap, about {grip} kN/m, has been taken out.",
+        grip=number(statistics.median(grips) / 1000, 1),
+    )
+
+
 def details(session: Session) -> Section:
     table = [
         [
@@ -194,7 +209,7 @@ def details(session: Session) -> Section:
         for phase in Phase:
             if not (measurement := session.measured(phase).get(point)):
                 continue
-            arm, row = measurement.arm, [str(point), phase_name(session, phase)]
+            arm, row = measurement.arm.summed(), [str(point), phase_name(session, phase)]
             if not arm.reliable:
                 table.append([*row, tr("unreliable"), *[NONE] * 6])
                 continue
@@ -208,7 +223,7 @@ def details(session: Session) -> Section:
         "The arm alone, with 95% intervals for measurement error. X is left to right and Y near to "
         "far. Shape is the ellipse's long axis over its short one; its direction counts from X."
     )
-    return Section(tr("Measurements"), text, table=table)
+    return Section(tr("Measurements"), together((text, _grip_sentence(session))), table=table)
 
 
 def summary(session: Session) -> str:

@@ -11,7 +11,8 @@ from app.language import phrase, to_patient
 
 _TWICE = phrase("A programme can measure the arm at most twice: before and after.")
 MEASURE = StepKind("measure", to_patient("Measure the arm"), third_time=_TWICE)
-REFLEX = StepKind("reflex", to_patient("Measure tissue and reflex"), third_time=_TWICE)  # wide band
+REFLEX = StepKind("reflex", to_patient("Measure stiffness and reflex"), third_time=_TWICE)
+FORMER_NAME = phrase("Tissue and reflex")  # stored sessions have it, so it keeps its translation
 MEASURING_STEPS = frozenset((MEASURE, REFLEX))
 
 
@@ -20,11 +21,11 @@ class Settings(Prescription):
     shake_s: Annotated[
         float,
         Setting(
-            phrase("Shake each point for"), "--shake-time",
-            "Most seconds per point; the programme reflex takes twice this. [default: {}]",
+            phrase("Shake each point for up to"), "--shake-time",
+            "Most seconds per point; the programme reflex doubles it, up to 30. [default: {}]",
             what=phrase("The shaking time"), within=(5, 60), unit="s", card=MEASURING,
         ),
-    ] = 15.0  # fmt: skip
+    ] = 25.0  # fmt: skip
     stop_early: Annotated[
         bool,
         Setting(
@@ -37,7 +38,7 @@ class Settings(Prescription):
 CHOICES = Choices(
     {
         "measure": Programme.of(phrase("Measurement only"), MEASURE),
-        "reflex": Programme.of(phrase("Tissue and reflex"), REFLEX),
+        "reflex": Programme.of(phrase("Stiffness and reflex"), REFLEX),
     },
     Settings,
 )

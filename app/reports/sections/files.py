@@ -55,7 +55,7 @@ def _rows(result: Impedance, rotary: bool) -> Iterator[list[str]]:
 
 
 def _further_rows(result: Impedance, rotary: bool) -> Iterator[list[str]]:
-    """What was found beside the tissue."""
+    """What was found beside mass, damping and stiffness."""
     axes, unsure = ["X", "Y"] if len(result.friction_N) == 2 else [""], result.ci95
     _, damping, stiffness, force = units(rotary).values()
 
@@ -70,6 +70,8 @@ def _further_rows(result: Impedance, rotary: bool) -> Iterator[list[str]]:
         tr("Short-range stiffness"), result, unsure, "short_range_stiffness_N_m", stiffness
     )
     yield from one(tr("Relaxing stiffness"), result, unsure, "relaxing_stiffness_N_m", stiffness)
+    yield from one(tr("Grip"), result, unsure, "grip_N_m", stiffness)
+    yield from one(tr("Trunk"), result, unsure, "trunk_N_m", stiffness)
     if (reflex := result.reflex) and (doubt := unsure.reflex):
         yield from one(tr("Reflex-like: delay"), reflex, doubt, "delay_s", "s")
         yield from one(
@@ -85,6 +87,9 @@ def _further_rows(result: Impedance, rotary: bool) -> Iterator[list[str]]:
             )
             yield from one(tr("{name}: gain", name=name), *pair, "gain_Ns_m", damping)
             yield from one(
+                tr("{name}: length gain", name=name), *pair, "length_gain_N_m", stiffness
+            )
+            yield from one(
                 tr("{name}: from", name=name), *pair, "threshold_m_s", "rad/s" if rotary else "m/s"
             )
     if result.tremor:
@@ -96,10 +101,17 @@ def fit_summary(result: Impedance, rotary: bool, without_stage: bool) -> Section
     what = tr("Without the robot") if without_stage else tr("Totals for arm and device")
     title = tr("{what}, with 95% intervals", what=what)
     text = together([tr("Reliable.") if result.reliable else tr("Not reliable."), *result.warnings])
-    if result.reflex:
+    if result.short_range_stiffness_N_m:
         text += " " + tr(
-            "The stiffness is the tissue's own, without resistance that behaves like a reflex."
+            "The stiffness for small movements, including resting muscle tone, is the stiffness "
+            "plus the short-range stiffness."
         )
+    elif not result.is_plain:
+        text += " " + tr(
+            "This is the stiffness for small movements, including resting muscle tone."
+        )
+    if result.reflex:
+        text += " " + tr("Resistance that behaves like a reflex is not counted in it.")
     return Section(title, text, table=[*_rows(result, rotary), *_further_rows(result, rotary)])
 
 

@@ -44,6 +44,9 @@ def settings(session: Session, reports: Reports) -> Section:
             out=mm(seating.shoulder_out_m),
             back=mm(seating.shoulder_back_m),
         ),
+        tr("Trunk"): tr("strapped to the chair")
+        if seating.trunk_strapped
+        else tr("no strap recorded"),
         tr("Robot"): f"{session.stage.name} ({session.robot})",
         tr("Calibration"): session.calibration_id or tr("none: the values of the robot's profile"),
         tr("Control timing"): tr(

@@ -53,7 +53,7 @@ class ResultsScreen(QWidget):
         self.correct = button(tr("&Correct…"), self._correct)
         self.reanalyse = button(tr("Re-&analyse"), self._reanalyse)
         self.reanalyse.setToolTip(
-            tr("An earlier method measured this. Tell tissue from reflex, and keep both results.")
+            tr("An earlier method measured this. Fit it by today's, and keep both results.")
         )
         self.report = button(tr("&Report…"), self._report, "primary")
         self.export, self.menu = QPushButton(tr("E&xport") + "  "), QMenu(self)

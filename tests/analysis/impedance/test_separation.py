@@ -76,7 +76,7 @@ def test_encoder_steps_of_20_um_do_not_hide_the_reflex(spastic):
 
 
 def test_a_plain_arm_starts_no_search(monkeypatch):
-    monkeypatch.delattr(separation._Search, "run")
+    monkeypatch.delattr(separation._ArmSearch, "run")
     fit = identify(shaken("restless", seed=2)[0])
     assert (fit.reliable, fit.more_than_a_spring, fit.tremor) == (True, False, None)
 
@@ -100,7 +100,8 @@ def test_a_motors_scale_reaches_the_reflex_and_an_unmapped_stage_gets_the_blame(
     totals, axes = identify(spastic[0]), load_profile().axes
     (before,), (unsure,) = totals.reflex.one_way, totals.ci95.reflex.one_way
     scaled = arm_alone(totals, [replace(a, force_scale=1.1, force_doubt=0.2) for a in axes])
-    assert scaled.reflex.one_way == [replace(before, gain_Ns_m=1.1 * before.gain_Ns_m)]
+    gains = {key: 1.1 * getattr(before, key) for key in ("gain_Ns_m", "length_gain_N_m")}
+    assert scaled.reflex.one_way == [replace(before, **gains)]
     assert scaled.ci95.reflex.one_way[0].gain_Ns_m > 0.2 * before.gain_Ns_m > unsure.gain_Ns_m
     unmapped = arm_alone(totals, [replace(axis, stiffness_doubt_N_m=20.0) for axis in axes])
     assert (unmapped.reliable, unmapped.warnings) == (False, [diagnosis.UNMAPPED])
