@@ -15,9 +15,9 @@ from app.cli.output import json_option, print_json, print_table, say
 def command(patient_id: str, arm: str | None, as_json: bool) -> None:
     """Say whether a patient is getting better."""
     from app.reports import verdicts
-    from app.reports.measures import by_arm
     from app.reports.sections import goals, scores
     from app.reports.sections.answer import HEADINGS, Answer, row
+    from app.reports.set_up import by_arm
     from app.services import exports
 
     record = exports.record(open_records(), patient_id)
@@ -34,7 +34,7 @@ def command(patient_id: str, arm: str | None, as_json: bool) -> None:
     say(f"{patient.name}. {name}: {answer.headline.lower()}.")
     lines = [*answer.sentences(), answer.dose_given(date.today()), goals.sentence(patient.goals)]
     say("\n".join(filter(None, lines)))
-    table, every = answer.table(), [row(one) for one in answer.courses if one.judged]
+    table, every = answer.table(), [*map(row, answer.judged)]
     others = [one for one in (*every, *scores.rows(record.scores, main=False)) if one not in table]
     if table:
         print_table("Main measures", table)

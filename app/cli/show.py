@@ -34,20 +34,22 @@ def command(session_id: str, as_json: bool) -> None:
 def whole_json(records: "Records", session: "Session") -> dict[str, Any]:
     """With what the sessions up to this one show together."""
     from app import registry
+    from app.reports.feature_report import standard_reports
     from app.reports.session_json import session_json
     from app.services import exports
 
     course, _ = exports.around(records, session)
     found = session_json(session, registry.reports())
-    for report in registry.reports():
-        found |= report.so_far_json(course)
+    for report in standard_reports(registry.reports()):
+        found |= report.progress_summary(course)[1]
     return found
 
 
 def print_session(records: "Records", session: "Session") -> None:
     from app import registry
-    from app.reports.sections import dose, standing
-    from app.reports.sections.session import events, with_course
+    from app.reports.feature_report import Viewing
+    from app.reports.sections import standing
+    from app.reports.sections.session import events, feature_sections
     from app.reports.wording import SIMULATED
     from app.services import exports
 
@@ -56,13 +58,9 @@ def print_session(records: "Records", session: "Session") -> None:
         say(caveat)
     course, other_arm = exports.around(records, session)
     recordings = partial(records.sessions.recording, session.id)
-    for report in registry.reports():
-        if results := report.own(session):
-            first = with_course(report.printed(session, results, recordings), report, course)
-            first = report.beside_other_arm(first, session, other_arm)
-            for section in (first, *report.further(session)):
-                print_section(replace(section, caption=""))
-    if done := dose.section(session, registry.reports()):
-        print_section(replace(done, body=""))
+    viewing = Viewing(session, recordings, course, other_arm, in_terminal=True)
+    for section in feature_sections(viewing, registry.reports()):
+        if not section.appendix:
+            print_section(replace(section, caption=""))
     if session.events:
         print_section(events(session))

@@ -1,15 +1,16 @@
 """The report of a test that is read beside the other arm's, since there are no norms for it."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeVar
 
 from app.clinic.results import Judged, Session
-from app.language import listed, phrase, tr, worded
+from app.language import listed, phrase, together, tr
 from app.reports.chart import Section
-from app.reports.feature_report import Report
-from app.reports.measures import ARM, CALIBRATION, FORCE_LIMIT, Estimate, Reading, differing, set_up
+from app.reports.feature_report import Report, Viewing
+from app.reports.readings import Reading, Unknown
+from app.reports.set_up import ARM, CALIBRATION, FORCE_LIMIT, Conditions, differing, set_up
 from app.reports.wording import NONE, day
 
 J = TypeVar("J", bound=Judged)
@@ -21,58 +22,57 @@ NO_NORMS = phrase(
 
 class ArmTest(Report[J]):
     @abstractmethod
-    def figures(self, result: J) -> dict[str, str]:
-        """The table's rows, by name."""
-
-    def conditions(self, result: J) -> dict[str, object]:
-        """What must be alike for two results to compare, beyond the set-up."""
-        return {}
+    def conditions(self, result: J) -> Conditions:
+        """Return what must be alike for two results to compare, beyond the set-up."""
 
     def counted(self, session: Session) -> J | None:
-        """The last that can be trusted."""
-        return next((one for one in reversed(self.own(session)) if one.reliable), None)
+        """Return the session's last result that can be trusted."""
+        return next((test for test in reversed(self.results_in(session)) if test.reliable), None)
 
     def shown(self, session: Session) -> J:
-        return self.counted(session) or self.own(session)[-1]
+        return self.counted(session) or self.results_in(session)[-1]
 
-    def table(self, session: Session) -> list[list[str]]:
-        heading = session.prescription.arm.arm
-        result = self.counted(session)
-        return [["", heading], *map(list, self.figures(result).items())] if result else []
+    def reader(
+        self, read: Callable[[J], Reading], listed: bool = True
+    ) -> Callable[[Session], Reading | None]:
+        """Turn the reading of a reliable result into a figure's `read`."""
 
-    def reading(self, figure: Callable[[J], float | None]) -> Reading:
-        def read(session: Session) -> Estimate | None:
-            value = figure(result) if (result := self.counted(session)) else None
-            return None if value is None else Estimate(value)
+        def read_session(session: Session) -> Reading | None:
+            if result := self.counted(session):
+                return read(result)
+            failed = self.results_in(session)
+            return Unknown.because_of(failed[-1].warnings, listed) if failed else None
 
-        return read
+        return read_session
 
-    def conditions_of(self, session: Session) -> dict[str, object]:
+    def conditions_of(self, session: Session) -> Conditions:
         return self.conditions(result) if (result := self.counted(session)) else {}
 
-    def _set_up(self, session: Session) -> dict[str, object]:
-        """Without what differs between two arms as a matter of course."""
-        left_out = (ARM, CALIBRATION, FORCE_LIMIT)
-        shared = {what: value for what, value in set_up(session).items() if what not in left_out}
-        return shared | self.conditions_of(session)
+    def column(self, session: Session) -> dict[str, str]:
+        """Return one arm's values for the table, by the names of their rows."""
+        return {
+            figure.unit.after(figure.label): figure.plain(figure.read(session))
+            for figure in self.figures([session])
+        }
 
-    def beside_other_arm(
-        self, section: Section, session: Session, other_arm: Sequence[Session]
-    ) -> Section:
-        """With a column for the other arm's test that is nearest in time."""
-        if not section.table:
+    def with_table(self, section: Section, viewing: Viewing) -> Section:
+        """Add the figures, beside those of the other arm's test that is nearest in time."""
+        session = viewing.session
+        if not self.counted(session):
             return section
-        tested = [(one, result) for one in other_arm if (result := self.counted(one))]
-        if not tested:
-            said = tr("Test the other arm too, and its figures will stand beside these.")
-            return replace(section, body=f"{section.body} {said}".strip())
-        other, result = min(tested, key=lambda one: abs(one[0].started_at - session.started_at))
-        heading, *rows = section.table
-        theirs = {worded(name): figure for name, figure in self.figures(result).items()}
-        table = [
-            [*heading, f"{other.prescription.arm.arm}, {day(other.day)}"],
-            *([*row, theirs.get(row[0], NONE)] for row in rows),
-        ]
-        unlike = differing(map(self._set_up, (session, other)))
-        said = tr("The two arms' tests differ in {what}.", what=listed(unlike)) if unlike else ""
-        return replace(section, table=table, body=f"{section.body} {said}".strip())
+        column = self.column(session)
+        table = [["", session.prescription.arm.arm], *map(list, column.items())]
+        if not (tested := [other for other in viewing.other_arm if self.counted(other)]):
+            advice = tr("Test the other arm too, and its figures will stand beside these.")
+            return replace(section, table=table, body=together((section.body, advice)))
+        nearest = min(tested, key=lambda other: abs(other.started_at - session.started_at))
+        other_column = self.column(nearest)
+        table[0].append(f"{nearest.prescription.arm.arm}, {day(nearest.day)}")
+        for row in table[1:]:
+            row.append(other_column.get(row[0], NONE))
+        unlike = differing(
+            set_up(test, without=(ARM, CALIBRATION, FORCE_LIMIT)) | self.conditions_of(test)
+            for test in (session, nearest)
+        )
+        note = tr("The two arms' tests differ in {what}.", what=listed(unlike)) if unlike else ""
+        return replace(section, table=table, body=together((section.body, note)))

@@ -43,6 +43,7 @@ class Series(_Worded):
     mark: Mark = Mark.LINE
     open: bool = False  # dashed or hollow, so that it differs in grey too
     errors: Sequence[float] = ()  # half-widths in y
+    arrows: Sequence[int] = ()  # 1 where the true value may be higher, and -1 where lower
     shades: Sequence[float] = ()  # 0 to 1
     tips: Sequence[str] = ()  # shown on hovering
     sessions: Sequence[str] = ()  # opened on a click
@@ -80,6 +81,7 @@ class Section(_Worded):
     table: Sequence[Sequence[str]] = ()  # the first row is the header
     lead: str = ""  # comes first, unless the summary on the same page has just said it
     caption: str = ""  # comes last, where the charts are shown
+    appendix: bool = False  # It follows the main sections of all features.
 
     @property
     def text(self) -> str:

@@ -200,6 +200,10 @@ class Layout:
                 yield Line([low, high], ink, 0.8, alpha=0.3)
             elif error:
                 yield Line([low - 2.5, low + 2.5, low, high, high - 2.5, high + 2.5], ink, 0.8)
+        for at, way in zip(placed, series.arrows, strict=False):
+            if way:
+                tip, back = at + 9j * way, -3j * way
+                yield Line([at, tip, tip + back - 2, tip, tip + back + 2], series.ink, 0.8)
         for at in placed if series.mark in (Mark.DOTS, Mark.JOINED) else ():
             yield from self._dot(series, at, 2.6 if len(placed) < CROWD else 1.4)
 

@@ -1,4 +1,4 @@
-"""Each measure of one arm over the weeks, judged among the sessions that can be compared."""
+"""Each figure of one arm over the weeks, judged among the sessions that can be compared."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,85 +7,106 @@ from functools import cached_property
 
 from app.analysis.trend import LEAST_DAYS, Trend, trend
 from app.clinic.results import Session
-from app.language import together, tr
+from app.language import tr
 from app.reports.feature_report import Reports
-from app.reports.measures import Estimate, Measure, Question, differing
+from app.reports.figures import Figure, Measure, Question
+from app.reports.readings import Estimate, Reading, Unknown
+from app.reports.set_up import Conditions, differing
 
-MAIN_MEASURES = 4  # at most: each one more adds false alarms
+MAIN_MEASURES = 4  # at most, because each one more adds false alarms
+Visits = list[tuple[Session, Estimate]]  # oldest first
 
 
 @dataclass(frozen=True)
 class Course:
-    """One reading of one measure."""
+    """The values of one figure over the weeks."""
 
-    measure: Measure
-    reading: str
-    found: Sequence[tuple[Session, Estimate]]  # oldest first, and never none
+    figure: Figure  # as it is followed
+    siblings: Sequence[Figure]  # all the lines of its chart, even those without a value
+    visits: Visits  # There is at least one.
+    latest_reading: Reading  # It is unknown if the latest test gave no value.
 
     @property
-    def name(self) -> str:
-        return together((self.measure.title, self.reading.lower()), ", ")
+    def measure(self) -> Measure:
+        assert self.figure.measure
+        return self.figure.measure
+
+    @property
+    def heading(self) -> str:
+        return self.figure.unit.after(self.figure.label)
 
     @cached_property
-    def compared(self) -> list[tuple[Session, Estimate]]:
-        """Those that were set up alike: the latest such group with enough days, if any has."""
-        groups: list[tuple[object, list[tuple[Session, Estimate]]]] = []
-        for one in reversed(self.found):
-            conditions = self.measure.all_conditions(one[0])
-            if (group := next((own for key, own in groups if key == conditions), None)) is None:
+    def compared(self) -> Visits:
+        """Return the latest group of visits that were set up alike and span enough days.
+
+        If no group has enough, it is the group of the latest visit.
+        """
+        groups: list[tuple[Conditions, Visits]] = []
+        for session, estimate in reversed(self.visits):
+            conditions = self.figure.all_conditions(session)
+            if (group := next((old for key, old in groups if key == conditions), None)) is None:
                 groups.append((conditions, group := []))
-            group.insert(0, one)
-        enough = (own for _, own in groups if len({s.day for s, _ in own}) >= LEAST_DAYS)
+            group.insert(0, (session, estimate))
+        enough = (group for _, group in groups if len({s.day for s, _ in group}) >= LEAST_DAYS)
         return next(enough, groups[0][1])
 
     @property
-    def unlike(self) -> list[str]:
-        """What the sessions that are left out differ in."""
-        return differing(self.measure.all_conditions(session) for session, _ in self.found)
+    def differing_conditions(self) -> list[str]:
+        """Return what the sessions that are left out differ in."""
+        return differing(self.figure.all_conditions(session) for session, _ in self.visits)
 
     @property
     def current(self) -> bool:
-        """Whether the verdict takes in the latest result."""
-        return self.compared[-1] is self.found[-1]
+        """Say whether the verdict takes in the latest value."""
+        return self.compared[-1][0] is self.visits[-1][0]
+
+    @property
+    def gap(self) -> str:
+        """Return why the latest test, though it was sound, gave no value for this figure."""
+        latest = self.latest_reading
+        if isinstance(latest, Unknown) and latest.listed and not latest.unreliable:
+            return latest.reason
+        return ""
 
     @cached_property
     def trend(self) -> Trend:
-        return trend((s.day.toordinal(), e.value * self.measure.scale) for s, e in self.compared)
-
-    @property
-    def judged(self) -> bool:
-        return self.reading not in self.measure.unjudged
+        scale = self.figure.unit.scale
+        return trend((s.day.toordinal(), estimate.value * scale) for s, estimate in self.compared)
 
     @property
     def gain(self) -> int:
-        """1 for a change for the better, -1 for the worse, and otherwise 0."""
-        return self.trend.sign * self.measure.better * self.judged
-
-
-def of_measure(measure: Measure, sessions: Sequence[Session]) -> list[Course]:
-    found = {
-        name: [(session, estimate) for session in sessions if (estimate := reading(session))]
-        for name, reading in measure.readings.items()
-    }
-    return [Course(measure, name, own) for name, own in found.items() if own]
+        """Return 1 for a change for the better, -1 for the worse, and otherwise 0."""
+        return self.trend.sign * self.figure.better if self.figure.judged else 0
 
 
 def courses(sessions: Sequence[Session], reports: Reports) -> list[Course]:
-    """`sessions` are of one arm, all real or all simulated, and none is voided."""
+    """Follow every figure. The sessions are of one arm, all real or all simulated, none voided."""
     assert len({session.simulated for session in sessions}) <= 1
-    measures = (measure for report in reports for measure in report.measures(sessions))
-    return [course for measure in measures for course in of_measure(measure, sessions)]
+    charts: dict[Measure, list[Figure]] = {}
+    for figure in (figure for report in reports for figure in report.figures(sessions)):
+        if figure.measure:
+            charts.setdefault(figure.measure, []).append(figure.followed)
+    every = []
+    for lines in charts.values():
+        for figure in lines:
+            tests = [
+                (session, reading) for session in sessions if (reading := figure.read(session))
+            ]
+            visits = [(s, e) for s, e in tests if isinstance(e, Estimate) and not e.tentative]
+            if visits:
+                every.append(Course(figure, lines, visits, tests[-1][1]))
+    return every
 
 
 def main_courses(every: Sequence[Course]) -> list[Course]:
-    """One for each question first. They are chosen by their data, and never by their verdicts."""
-    fit = [one for one in every if one.reading == one.measure.headline]
-    if enough := [one for one in fit if one.trend.line]:
-        fit = enough
-    fit.sort(key=lambda one: not one.current)
-    firsts = {one.measure.question: one for one in reversed(fit)}
-    ranked = sorted(fit, key=lambda one: firsts[one.measure.question] is not one)
-    return sorted(ranked[:MAIN_MEASURES], key=lambda one: [*Question].index(one.measure.question))
+    """Choose the main measures, first one for each question. Their verdicts play no part."""
+    eligible = [course for course in every if course.figure.headline]
+    eligible = [course for course in eligible if course.trend.line] or eligible
+    eligible.sort(key=lambda course: not course.current)
+    firsts = {course.measure.question: course for course in reversed(eligible)}
+    ranked = sorted(eligible, key=lambda course: firsts[course.measure.question] is not course)
+    questions = [*Question]
+    return sorted(ranked[:MAIN_MEASURES], key=lambda c: questions.index(c.measure.question))
 
 
 class Outlook(StrEnum):
@@ -115,14 +136,15 @@ class Outlook(StrEnum):
 
 
 def outlook(main: Sequence[Course]) -> Outlook:
-    """From the main measures that have a direction, and whose verdict is up to date."""
-    telling = [one for one in main if one.measure.better and one.current and one.trend.line]
-    better, worse = ([one.trend for one in telling if one.gain == way] for way in (1, -1))
-    surely_better, surely_worse = (any(one.established for one in own) for own in (better, worse))
-    if surely_worse:
+    """Judge by the main measures that have a direction, and whose verdict is up to date."""
+    telling = [c for c in main if c.figure.better and c.current and c.trend.line]
+    better = [course.trend for course in telling if course.gain > 0]
+    worse = [course.trend for course in telling if course.gain < 0]
+    surely_better = any(change.established for change in better)
+    if any(change.established for change in worse):
         return Outlook.MIXED if surely_better else Outlook.WORSE
-    levelled = sum(one.levelled_from is not None for one in better)
-    if levelled and 2 * levelled >= len(better) and not any(one.goes_on for one in better):
+    levelled = sum(change.levelled_from is not None for change in better)
+    if levelled and 2 * levelled >= len(better) and not any(change.goes_on for change in better):
         return Outlook.LEVELLED
     if surely_better:
         return Outlook.IMPROVING

@@ -1,18 +1,19 @@
 """What a feature says of its results. Every screen and export is put together from this."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from itertools import groupby
 from typing import Any, Generic, TypeVar
 
 from app.analysis.recording import Recording
 from app.clinic.dose import Exercised
-from app.clinic.results import Assessment, Session
+from app.clinic.results import Session
 from app.errors import ArmloopError
-from app.language import listed, phrase, tr
+from app.language import phrase, tr
 from app.reports.chart import Chart, Section, Series, plane_chart
-from app.reports.measures import Measure
+from app.reports.figures import Figure
+from app.reports.readings import Reading
 
 R = TypeVar("R")
 Row = dict[str, Any]
@@ -21,139 +22,137 @@ NOT_SHOWN = phrase("The result is unreliable and not shown.")
 
 
 def unreadable() -> Chart:
-    """Stands in for a damaged recording, which must not hide the results."""
+    """Return the chart that stands in for a damaged recording, which must not hide the results."""
     return plane_chart(tr("Hand path: the recording cannot be read"), [Series("", [0j])])
 
 
-def drawn(
-    recordings: Recordings, number: int, draw: Callable[[Recording], Sequence[Chart]]
-) -> Sequence[Chart]:
-    try:
-        recording = recordings(number)
-    except ArmloopError:
-        return [unreadable()]
-    return draw(recording)
+@dataclass(frozen=True)
+class Viewing:
+    """A session that is being shown, with what its sections may draw on."""
+
+    session: Session
+    recordings: Recordings
+    course: Sequence[Session] = ()  # the recent sessions of its arm, which end with this one
+    other_arm: Sequence[Session] = ()
+    in_terminal: bool = False  # which shows no charts
+
+    def charts(self, number: int, draw: Callable[[Recording], Sequence[Chart]]) -> Sequence[Chart]:
+        """Return the charts of one recording, which is read only if they will be seen."""
+        if self.in_terminal:
+            return []
+        try:
+            recording = self.recordings(number)
+        except ArmloopError:
+            return [unreadable()]
+        return draw(recording)
 
 
 @dataclass(frozen=True)
 class Observation:
-    """One coded value, for a hospital's record."""
+    """One coded value, for a hospital's record. The reading is in `unit` already."""
 
     code: str
     text: str
-    value: float | None  # None if there is none
-    unit: str = ""  # in UCUM
-    parts: Sequence[tuple[str, float, str]] = ()  # each a code, a value and a unit
-    at_least: bool = False
-    why_none: Sequence[str] = ()
-    unreliable: bool = True  # if there is none: as against simply unknown
+    unit: str  # in UCUM
+    reading: Reading
 
 
 class Report(ABC, Generic[R]):
-    """A feature must give its `result` type and its `section`. The rest has a default."""
+    """A feature must name its `result` type and give its `sections`. The rest is optional.
+
+    Wherever a method takes `results`, they are this feature's, and there is at least one.
+    """
 
     result: type[R]
-    topic = ""  # in a session's summary
-    method = ""  # how the figures come about, at the end of a report
-    headings: Sequence[str] = ()  # of its columns in the list of sessions
-    unlike = phrase("These sessions also differ in {what}.")  # with the measures' conditions
+    topic = ""  # heads its finding in a session's summary
+    method = ""  # says how the figures come about, at the end of a report
+    conditions_differ = phrase("These sessions also differ in {what}.")
 
-    def own(self, session: Session) -> list[R]:
-        return [one for one in session.results if isinstance(one, self.result)]
+    def results_in(self, session: Session) -> list[R]:
+        return [result for result in session.results if isinstance(result, self.result)]
 
-    # One session. `results` are this feature's, and never none.
-
-    @abstractmethod
-    def section(self, session: Session, results: list[R], recordings: Recordings) -> Section: ...
+    def figures(self, sessions: Sequence[Session]) -> list[Figure]:
+        """Declare the figures that these sessions, all of one arm, may have."""
+        return []
 
     def finding(self, session: Session, results: list[R]) -> str:
-        """For the summary."""
+        """Return a sentence or two for the session's summary."""
         return ""
 
-    def further(self, session: Session) -> list[Section]:
-        """Follow its own `section`."""
-        return []
+    @abstractmethod
+    def sections(self, viewing: Viewing, results: list[R]) -> list[Section]:
+        """Return its tabs in the window, which are its headings in the PDF."""
 
-    def details(self, session: Session) -> Section | None:
-        """Follows the sections of all features."""
-        return None
+    def rows(self, session: Session, results: list[R]) -> Iterable[tuple[str, Row]]:
+        """Return the data behind the figures for spreadsheets, each row with its sheet's name."""
+        return ()
 
-    def printed(self, session: Session, results: list[R], recordings: Recordings) -> Section:
-        """For a terminal, which shows no charts."""
-        return self.section(session, results, recordings)
+    def observations(self, session: Session, results: list[R]) -> Iterable[Observation]:
+        """Return what a hospital's record gets beside the figures, such as a value for each lap."""
+        return ()
 
-    def beside_other_arm(
-        self, section: Section, session: Session, other_arm: Sequence[Session]
-    ) -> Section:
-        """`other_arm` are the sessions of the patient's other arm."""
-        return section
 
-    def rows(self, session: Session, results: list[R]) -> Iterator[tuple[str, Row]]:
-        """For spreadsheets, each with the name of its sheet. By default, the measures."""
-        for one in self.observations(session, results):
-            yield "measure", {"measure": one.text, "value": one.value, "unit": one.unit}
+class ExerciseReport(Report[R]):
+    """The report of an exercise, which counts towards the dose."""
 
-    def observations(self, session: Session, results: list[R]) -> Iterator[Observation]:
-        """By default, the measures."""
-        alone = replace(session, assessments=[r for r in results if isinstance(r, Assessment)])
-        for measure in self.measures([alone]):
-            for name, reading in measure.readings.items():
-                if found := reading(alone):
-                    text = f"{measure.title} {name}".strip()
-                    code = "-".join(text.lower().split())
-                    yield Observation(code, text, found.value * measure.scale, measure.unit)
-
-    # One session, which may have no result of this feature.
-
-    def missing(self, session: Session) -> str:
-        """For the summary, if it has none."""
-        return ""
-
-    def settings(self, session: Session) -> dict[str, str]:
-        return {}
-
+    @abstractmethod
     def exercises(self, session: Session) -> list[Exercised]:
-        """What counts towards the dose, and what was planned to."""
-        return []
+        """Return what was done, and what was planned but never began."""
 
-    def json(self, session: Session) -> dict[str, Any]:
-        """Keys of its own at the top of a session's JSON. An assessment is listed without."""
-        return {}
+    @abstractmethod
+    def settings(self, session: Session) -> dict[str, str]:
+        """Return its rows of the table of settings, if the session has this exercise."""
 
+
+class StandardReport(Report[R]):
+    """The report of measuring or of training, which make up the standard session.
+
+    These two have a place wherever sessions are listed, even for a session without their results.
+    """
+
+    headings: Sequence[str]  # of its columns in a list of sessions
+
+    @abstractmethod
     def cells(self, session: Session, narrow: bool) -> list[str]:
-        """Under `headings`."""
-        return []
+        """Return what stands under `headings`."""
 
-    # Several sessions of one arm.
+    @abstractmethod
+    def missing(self, session: Session) -> str:
+        """Return what the summary says if the step was planned, but gave no result."""
 
-    def measures(self, sessions: Sequence[Session]) -> list[Measure]:
-        return []
+    @abstractmethod
+    def json(self, session: Session) -> dict[str, Any]:
+        """Return its keys at the top of a session's JSON."""
 
-    def so_far(self, sessions: Sequence[Session]) -> str:
-        """What they show together, beside the measures' trends."""
-        return ""
+    def progress_summary(self, sessions: Sequence[Session]) -> tuple[str, dict[str, Any]]:
+        """Return what an arm's sessions show together beyond the trends, in words and as JSON."""
+        return "", {}
 
-    def so_far_json(self, sessions: Sequence[Session]) -> dict[str, Any]:
-        return {}
-
-    def how_to_read(self, sessions: Sequence[Session], charts: bool) -> str:
-        """The measures' charts, or else their table."""
-        return ""
-
-    def cautions(self, sessions: Sequence[Session]) -> list[str]:
-        found = {what: None for one in self.measures(sessions) for what in one.unlike(sessions)}
-        return [tr(self.unlike, what=listed(found))] if found else []
-
-    def side_by_side(self, first: Session, second: Session, unlike: str) -> Section | None:
-        """`unlike` is the warning that their set-ups differ, if they do."""
+    def side_by_side(self, first: Session, second: Session, set_up_warning: str) -> Section | None:
         return None
 
 
 Reports = Sequence[Report[Any]]
 
 
+def exercise_reports(reports: Reports) -> list[ExerciseReport[Any]]:
+    return [report for report in reports if isinstance(report, ExerciseReport)]
+
+
+def standard_reports(reports: Reports) -> list[StandardReport[Any]]:
+    return [report for report in reports if isinstance(report, StandardReport)]
+
+
 def in_order(session: Session, reports: Reports) -> Iterator[tuple[Report[Any], list[Any]]]:
-    """The session's results as they are stored, in runs of one feature's."""
+    """Yield the session's results as they are stored, in runs that belong to one feature."""
     by_type = {report.result: report for report in reports}
     for kind, run in groupby(session.results, type):
         yield by_type[kind], list(run)
+
+
+def readings(session: Session, reports: Reports) -> Iterator[tuple[Figure, Reading]]:
+    """Yield each figure that the session tested, with what it found."""
+    for report in reports:
+        for figure in report.figures([session]) if report.results_in(session) else ():
+            if reading := figure.read(session):
+                yield figure, reading

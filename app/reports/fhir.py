@@ -4,13 +4,16 @@ import base64
 import json
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from app.clinic.patient import Scale, Score
-from app.clinic.results import Session, Status
-from app.reports.feature_report import Observation, in_order
+from app.clinic.results import Assessment, Session, Status
+from app.reports.feature_report import ExerciseReport, Observation, Report, in_order, readings
+from app.reports.figures import Figure
 from app.reports.patient_record import PatientRecord
+from app.reports.readings import Bound, Estimate, Part, Reading, Unknown
 from app.reports.sections import standing, summary
 from app.reports.wording import SIMULATED
 
@@ -19,6 +22,7 @@ Json = dict[str, Any]
 CODES = "urn:uuid:6f0d5c1e-3b7a-4c52-9a41-2d8e7b5f90c3"
 TEST_DATA = {"system": "http://terminology.hl7.org/CodeSystem/v3-ActReason", "code": "HTEST"}
 CATEGORIES = "http://terminology.hl7.org/CodeSystem/observation-category"
+_COMPARATORS = {Bound.AT_LEAST: ">=", Bound.AT_MOST: "<="}
 _BY_HAND = (Scale.ASHWORTH, Scale.TARDIEU, Scale.TARDIEU_R1, Scale.TARDIEU_R2)
 
 
@@ -31,30 +35,59 @@ def _category(code: str) -> Json:
     return {"category": [{"coding": [coding]}]}
 
 
-def _absent(code: str, why: Sequence[str] = ()) -> Json:
+def _absent(code: str, why: str = "") -> Json:
     system = "http://terminology.hl7.org/CodeSystem/data-absent-reason"
-    text = {"text": " ".join(why)} if why else {}
+    text = {"text": why} if why else {}
     return {"dataAbsentReason": {"coding": [{"system": system, "code": code}], **text}}
 
 
-def _quantity(value: float, unit: str, at_least: bool = False) -> Json:
+def _quantity(value: float, unit: str, bound: Bound | None = None) -> Json:
     if not math.isfinite(value):
         return _absent("not-a-number")
     system = "http://unitsofmeasure.org"
     quantity = {"value": round(value, 4), "unit": unit, "system": system, "code": unit}
-    return {"valueQuantity": quantity | ({"comparator": ">="} if at_least else {})}
+    return {"valueQuantity": quantity | ({"comparator": _COMPARATORS[bound]} if bound else {})}
 
 
-def _component(code: str, value: float, unit: str) -> Json:
-    return {"code": _code(code, code.replace("-", " ").capitalize()), **_quantity(value, unit)}
+def _component(part: Part) -> Json:
+    code = _code(part.code, part.code.replace("-", " ").capitalize())
+    return {"code": code, **_quantity(part.value, part.unit, part.bound)}
 
 
-def _observed(one: Observation) -> Json:
-    code = {"code": _code(one.code, one.text)}
-    if one.value is None:
-        return code | _absent("error" if one.unreliable else "unknown", one.why_none)
-    parts = {"component": [_component(*part) for part in one.parts]} if one.parts else {}
-    return code | _quantity(one.value, one.unit, one.at_least) | parts
+def _observed(observation: Observation) -> Json:
+    code, reading = {"code": _code(observation.code, observation.text)}, observation.reading
+    if isinstance(reading, Unknown):
+        return code | _absent("error" if reading.unreliable else "unknown", reading.reason)
+    parts = {"component": [*map(_component, reading.parts)]} if reading.parts else {}
+    return code | _quantity(reading.value, observation.unit, reading.bound) | parts
+
+
+def _of_figure(figure: Figure, reading: Reading) -> Observation:
+    code, interval_code = figure.fhir_codes or (figure.code, f"{figure.code}-ci95")
+    scale, unit = figure.unit.scale, figure.unit.ucum
+    if isinstance(reading, Estimate):
+        interval = Part(interval_code, scale * reading.half_width, unit)
+        parts = [interval, *reading.parts] if reading.half_width else reading.parts
+        reading = replace(reading, value=scale * reading.value, parts=parts)
+    return Observation(code, figure.name, unit, reading)
+
+
+def _occasions(session: Session, report: Report[Any], results: list[Any]) -> list[Session]:
+    """Narrow the session to each time that a test was made. A game's rounds in a row are one."""
+    if not isinstance(results[0], Assessment):
+        return [session]
+    groups = [results] if isinstance(report, ExerciseReport) else [[test] for test in results]
+    return [replace(session, assessments=group) for group in groups]
+
+
+def _observations(
+    session: Session, report: Report[Any], results: list[Any]
+) -> Iterator[Observation]:
+    yield from report.observations(session, results)
+    for occasion in _occasions(session, report, results):
+        for figure, reading in readings(occasion, [report]):
+            if figure.in_fhir and (isinstance(reading, Estimate) or reading.listed):
+                yield _of_figure(figure, reading)
 
 
 def _score(score: Score) -> Json:
@@ -98,10 +131,10 @@ def fhir_bundle(record: PatientRecord, session: Session, pdf: bytes) -> bytes:
         common["status"] = "entered-in-error"
     results = []
     for feature, run in in_order(session, record.reports):
-        category = _category("therapy" if feature.exercises(session) else "exam")
-        for one in feature.observations(session, run):
-            found = {"status": "final", **category, **common, **side, **_observed(one)}
-            results.append(add("Observation", found, session.id, one.code))
+        category = _category("therapy" if isinstance(feature, ExerciseReport) else "exam")
+        for observation in _observations(session, feature, run):
+            content = {"status": "final", **category, **common, **side, **_observed(observation)}
+            results.append(add("Observation", content, session.id, observation.code))
     scored = {"status": "final", "subject": subject, "effectiveDateTime": str(session.day)}
     for score in (score for score in record.scores if score.day == session.day):
         category = _category("exam" if score.scale in _BY_HAND else "survey")

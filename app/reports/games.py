@@ -13,16 +13,19 @@ from app.clinic.therapy import Therapy
 from app.control.activities.mode import Mode
 from app.language import phrase, tr, tr_count
 from app.reports.chart import Chart, Mark, Section, Series
-from app.reports.feature_report import Recordings, Report, Row
-from app.reports.measures import HIGHER, SHARE, Estimate, Measure, Question, each
+from app.reports.feature_report import ExerciseReport, Row, Viewing
+from app.reports.figures import HIGHER, SHARE, Figure, Measure, Question
+from app.reports.readings import Estimate, Reading, Unknown
+from app.reports.set_up import Conditions
 from app.reports.shapes import Ink
+from app.reports.units import PERCENT
 from app.reports.wording import NONE, percent
 
 SETTLING = 20  # attempts
+TOO_FEW = phrase("There were too few attempts for the challenge to settle.")
 WAYS = (phrase("Right"), phrase("Away"), phrase("Left"), phrase("Near"))
-_ACTIVE_MODES: dict[str, Mode] = {
-    MODE_LABELS[mode]: mode for mode in Mode if mode is not Mode.PASSIVE
-}
+# These end the figures' codes. They began as the English labels, and stay if a label changes.
+MODE_CODES = {Mode.ASSIST: "assist-as-needed", Mode.FREE: "free", Mode.RESISTED: "resisted"}
 
 
 def _attempts(rounds: Sequence[Round]) -> list[Attempt]:
@@ -37,7 +40,7 @@ def _success(attempts: Sequence[Attempt]) -> float | None:
     return _mean(attempts, lambda one: one.hit)
 
 
-def _own(attempts: Sequence[Attempt]) -> float | None:
+def _own_effort(attempts: Sequence[Attempt]) -> float | None:
     return _mean(attempts, lambda one: one.own_share)
 
 
@@ -48,7 +51,8 @@ def _charts(attempts: Sequence[Attempt]) -> list[Chart]:
         Series(tr("Miss"), [at for at, hit in points if not hit], Ink.ORANGE, Mark.DOTS, open=True),
     ]
     shares = [
-        _own([one for one in attempts if round(one.direction_deg / 90) % 4 == k]) for k in range(4)
+        _own_effort([one for one in attempts if round(one.direction_deg / 90) % 4 == k])
+        for k in range(4)
     ]
     bars = [complex(k, 100 * share) for k, share in enumerate(shares) if share is not None]
     return [
@@ -64,11 +68,11 @@ def _charts(attempts: Sequence[Attempt]) -> list[Chart]:
     ]
 
 
-class GameReport(Report[Round]):
+class GameReport(ExerciseReport[Round]):
     game: StepKind
     about: str
     topic = phrase("Games")
-    unlike = phrase("A game differed in {what}, which affects its challenge.")
+    conditions_differ = phrase("A game differed in {what}, which affects its challenge.")
     method = phrase(
         "In a game, the challenge follows the patient towards the success rate that was set, so it "
         "is the challenge, and not the success, that tells of the arm. From 0 to 50% the robot's "
@@ -76,7 +80,7 @@ class GameReport(Report[Round]):
         "hand's way that the patient's own push covered. Points are given for that alone."
     )
 
-    def section(self, session: Session, results: list[Round], recordings: Recordings) -> Section:
+    def sections(self, viewing: Viewing, results: list[Round]) -> list[Section]:
         table = [
             [
                 tr("Round"),
@@ -92,12 +96,12 @@ class GameReport(Report[Round]):
         for number, one in enumerate(results, 1):
             tried, active = one.counted, one.mode is not Mode.PASSIVE
             sides = ([a for a in tried if a.side == side] for side in (-1, 1))
-            shares = [_success(tried), *map(_success, sides), _own(tried)]
+            shares = [_success(tried), *map(_success, sides), _own_effort(tried)]
             row = [number, MODE_LABELS[one.mode], one.level, one.score, len(tried)]
             table.append([*map(format, row), *(percent(s) if active else NONE for s in shares)])
         played = _attempts([one for one in results if one.mode is not Mode.PASSIVE])
         charts = [chart for chart in _charts(played) if not chart.empty]
-        return Section(self.game.label, f"{self._outcome(results)} {self.about}", charts, table)
+        return [Section(self.game.label, f"{self._outcome(results)} {self.about}", charts, table)]
 
     def finding(self, session: Session, results: list[Round]) -> str:
         tried = _attempts([one for one in results if one.mode is not Mode.PASSIVE])
@@ -105,7 +109,7 @@ class GameReport(Report[Round]):
             tr(
                 "level {level}, {share} own effort",
                 level=results[-1].level,
-                share=percent(_own(tried)),
+                share=percent(_own_effort(tried)),
             )
             if tried
             else tr("no score")
@@ -124,7 +128,7 @@ class GameReport(Report[Round]):
                 "effort.",
                 success=percent(_success(tried)),
                 attempts=tr_count("{count} attempt", "{count} attempts", len(tried)),
-                own=percent(_own(tried)),
+                own=percent(_own_effort(tried)),
             )
         if empty := sum(len(one.attempts) - len(one.counted) for one in results):
             text += " " + tr(
@@ -136,15 +140,21 @@ class GameReport(Report[Round]):
     def rows(self, session: Session, results: list[Round]) -> Iterator[tuple[str, Row]]:
         for one in results:
             tried = one.counted
-            yield "round", {
-                "game": str(self.game), "mode": one.mode, "level": one.level, "score": one.score,
-                "attempts": len(tried), "success_share": _success(tried), "own_share": _own(tried),
+            row = {
+                "game": str(self.game),
+                "mode": one.mode,
+                "level": one.level,
+                "score": one.score,
+                "attempts": len(tried),
+                "success_share": _success(tried),
+                "own_share": _own_effort(tried),
                 "challenge_share": one.challenge.mean,
                 "active_s": sum(attempt.active_s for attempt in tried),
-            }  # fmt: skip
+            }
+            yield "round", row
 
     def settings(self, session: Session) -> dict[str, str]:
-        if not self.own(session):
+        if not self.results_in(session):
             return {}
         asked = Therapy.of(session.prescription)
         start = (
@@ -162,7 +172,7 @@ class GameReport(Report[Round]):
 
     def exercises(self, session: Session) -> list[Exercised]:
         steps = [step for step in session.programme.steps if step.kind == self.game]
-        if not (rounds := self.own(session)) and not steps:
+        if not (rounds := self.results_in(session)) and not steps:
             return []
         bouts = tuple(attempt.bout(one.mode) for one in rounds for attempt in one.counted)
         return [
@@ -173,47 +183,54 @@ class GameReport(Report[Round]):
             )
         ]  # fmt: skip
 
-    def measures(self, sessions: Sequence[Session]) -> list[Measure]:
-        """Neighbouring attempts are far from independent, so there are no intervals."""
+    def _played(self, session: Session, mode: Mode) -> list[Attempt]:
+        return _attempts([played for played in self.results_in(session) if played.mode is mode])
 
-        def played(session: Session, mode: Mode) -> list[Attempt]:
-            return _attempts([one for one in self.own(session) if one.mode is mode])
+    def _challenge(self, mode: Mode, session: Session) -> Reading | None:
+        if not (attempts := self._played(session, mode)):
+            return None
+        if len(attempts) < 2 * SETTLING:
+            return Unknown(TOO_FEW, listed=False)
+        return Estimate(fmean(attempt.challenge for attempt in attempts[len(attempts) // 2 :]))
 
-        def challenge(session: Session, mode: Mode) -> Estimate | None:
-            if len(tried := played(session, mode)) < 2 * SETTLING:
-                return None
-            return Estimate(fmean(one.challenge for one in tried[len(tried) // 2 :]))
+    def _effort(self, mode: Mode, session: Session) -> Reading | None:
+        share = _own_effort(self._played(session, mode))
+        return None if share is None else Estimate(share)
 
-        def effort(session: Session, mode: Mode) -> Estimate | None:
-            return None if (own := _own(played(session, mode))) is None else Estimate(own)
+    def _conditions(self, session: Session) -> Conditions:
+        if not (rounds := self.results_in(session)):
+            return {}
+        return {
+            tr("the success aimed at"): rounds[-1].success_percent,
+            tr("its speed, size or resistance"): {
+                (played.speed_percent, played.size_percent, played.resistance_Ns_m)
+                for played in rounds
+            },
+        }
 
-        def conditions(session: Session) -> dict[str, object]:
-            if not (rounds := self.own(session)):
-                return {}
-            return {
-                tr("the success aimed at"): rounds[-1].success_percent,
-                tr("its speed, size or resistance"): {
-                    (one.speed_percent, one.size_percent, one.resistance_Ns_m) for one in rounds
-                },
-            }
-
-        used = {one.mode for session in sessions for one in self.own(session)}
-        modes = {name: mode for name, mode in _ACTIVE_MODES.items() if mode in used}
-        measure = partial(
-            Measure,
-            scale=100,
-            possible=SHARE,
-            main=0,
-            conditions=conditions,
-            question=Question.HELP,
-            better=HIGHER,
-        )
+    def figures(self, sessions: Sequence[Session]) -> list[Figure]:
+        """There are no intervals, because neighbouring attempts are far from independent."""
+        used = {played.mode for session in sessions for played in self.results_in(session)}
+        modes = [mode for mode in MODE_CODES if mode in used]
+        challenge = Measure(tr("{label} challenge", label=self.game.label), Question.HELP)
+        effort = Measure(tr("{label} own effort", label=self.game.label), Question.HELP)
         return [
-            measure(
-                tr("{label} challenge", label=self.game.label),
-                "%",
-                each(challenge, modes),
-                headline=next(iter(modes), None),
-            ),
-            measure(tr("{label} own effort", label=self.game.label), "%", each(effort, modes)),
-        ] * bool(modes)
+            Figure(
+                f"{self.game}-{code}-{MODE_CODES[mode]}",
+                f"{measure.title} {MODE_LABELS[mode]}",
+                PERCENT,
+                partial(read, mode),
+                better=HIGHER,
+                possible=SHARE,
+                conditions=self._conditions,
+                measure=measure,
+                line=MODE_LABELS[mode],
+                dashed=mode is not modes[0],
+                headline=mode is modes[0] and measure is challenge,
+            )
+            for code, measure, read in (
+                ("challenge", challenge, self._challenge),
+                ("own-effort", effort, self._effort),
+            )
+            for mode in modes
+        ]

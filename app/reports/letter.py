@@ -10,12 +10,12 @@ from app.language import phrase, tr, tr_count
 from app.reports import verdicts
 from app.reports.chart import Section
 from app.reports.feature_report import Reports
-from app.reports.measures import by_arm
 from app.reports.patient_record import PatientRecord
 from app.reports.pdf import LONGEST_FACT, method, who
 from app.reports.pdf_document import Document
 from app.reports.sections import dose, goals, progress, scores, standing
 from app.reports.sections.answer import Answer
+from app.reports.set_up import by_arm
 from app.reports.wording import brief, day, span
 
 LONGEST_COMMENT = 1500

@@ -22,7 +22,9 @@ LONGEST_FACT = 200
 
 def method(sessions: Sequence[Session], reports: Reports, *more: str) -> Section:
     parts = [
-        *dict.fromkeys(report.method for report in reports if any(map(report.own, sessions))),
+        *dict.fromkeys(
+            report.method for report in reports if any(map(report.results_in, sessions))
+        ),
         *more,
         tr(
             "A figure after ± is the half-width of a 95% interval. These figures are measurements, "

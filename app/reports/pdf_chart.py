@@ -21,8 +21,9 @@ def _svg_path(shape: Line | Fill, height: float) -> str:
 
 
 def _label(text: Text, height: float) -> dict[str, Any]:
+    indent = "\xa0" * (len(text.text) - len(text.text.lstrip(" ")))
     return {
-        "text": printable(text.text),
+        "text": indent + printable(text.text),
         "x": text.at.real,
         "y": height - text.at.imag,
         "align": {0: "left", 0.5: "center", 1: "right"}[text.align],

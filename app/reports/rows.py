@@ -8,11 +8,31 @@ from dataclasses import asdict
 from app.clinic.patient import by_muscle
 from app.clinic.results import Session
 from app.clinic.settings import settings_of, values_of
-from app.reports.feature_report import Row, in_order
+from app.reports.feature_report import Reports, Row, in_order, readings
+from app.reports.figures import Figure
 from app.reports.patient_record import PatientRecord
+from app.reports.readings import Reading, Unknown
 from app.reports.sections import dose
 
 Tables = dict[str, list[Row]]
+
+
+def _figure_row(figure: Figure, reading: Reading) -> Row:
+    row = {"figure": figure.code, "meaning": figure.name, "value": None, "unit": figure.unit.ucum}
+    if isinstance(reading, Unknown):
+        return row | {"ci95": None, "bound": None, "why_unknown": reading.reason}
+    scale = figure.unit.scale
+    return row | {
+        "value": scale * reading.value,
+        "ci95": scale * reading.half_width or None,
+        "bound": reading.bound,
+        "why_unknown": None,
+    }
+
+
+def figure_rows(session: Session, reports: Reports) -> list[Row]:
+    """Return a row for each figure that the session tested. These keys are a public interface."""
+    return [_figure_row(figure, reading) for figure, reading in readings(session, reports)]
 
 
 def _results(record: PatientRecord, session: Session, key: Row) -> Iterator[tuple[str, Row]]:
@@ -21,6 +41,7 @@ def _results(record: PatientRecord, session: Session, key: Row) -> Iterator[tupl
         yield from ((sheet, key | row) for sheet, row in report.rows(session, results))
     for one in dose.exercises(session, record.reports):
         yield "dose", key | {"exercise": one.label} | dose.figures(one.dose)
+    yield from (("figure", key | row) for row in figure_rows(session, record.reports))
 
 
 def _setup(session: Session) -> Row:

@@ -4,7 +4,8 @@ from dataclasses import asdict
 from typing import Any
 
 from app.clinic.results import Session
-from app.reports.feature_report import Reports
+from app.reports.feature_report import Reports, standard_reports
+from app.reports.rows import figure_rows
 from app.reports.sections import dose, standing
 
 
@@ -17,9 +18,14 @@ def session_json(session: Session, reports: Reports) -> dict[str, Any]:
         "simulated": session.simulated,
         "seed": session.seed,
         "calibration_id": session.calibration_id,
-        **{key: value for report in reports for key, value in report.json(session).items()},
+        **{
+            key: value
+            for report in standard_reports(reports)
+            for key, value in report.json(session).items()
+        },
         **dose.as_json(session, reports),
         "assessments": [asdict(assessment) for assessment in session.assessments],
+        "figures": figure_rows(session, reports),
         "newer": [asdict(part) for part in session.newer],
         "caveats": standing.caveats(session),
         "events": [asdict(event) for event in session.events],

@@ -5,8 +5,8 @@ from datetime import date
 from app.clinic.patient import Patient
 from app.language import tr
 from app.reports.course import Outlook
-from app.reports.measures import by_arm
 from app.reports.sections.answer import Answer
+from app.reports.set_up import by_arm
 from app.services import exports
 from app.store.records import Records
 

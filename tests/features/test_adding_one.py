@@ -44,7 +44,7 @@ def test_options_form_storage_trends_warnings_and_exports_follow(armloop, tmp_pa
     said = subprocess.check_output(command, cwd=tmp_path, text=True)
     assert said.count("The hand drifted") == 2
     assert said.endswith("Keep still for 3 s\n")
-    assert "\nmeasure," in (table := (tmp_path / "out.csv").read_text("utf-8"))
+    assert "\nfigure," in (table := (tmp_path / "out.csv").read_text("utf-8"))
     assert "still_s" in table
     observation = json.loads((tmp_path / "out.json").read_text("utf-8"))["entry"][1]["resource"]
     assert observation["code"]["coding"][0]["code"] == "drift"

@@ -22,7 +22,9 @@ from app.hw.sim.load import LinearLoad
 from app.hw.sim.simulator import SimulatorSpec
 from app.hw.truth import Truth
 from app.language import speaking, worded
+from app.reports.feature_report import Viewing
 from app.reports.formats import FORMATS
+from app.reports.readings import Estimate
 from app.reports.session_json import session_json
 from app.services import exports
 from app.services.records import records_in
@@ -140,7 +142,7 @@ def test_it_goes_on_after_a_pause_and_its_results_are_stored_and_exported(
     monkeypatch.setattr(ActivityRunner, "show", overheard)
     stored, report = scene.play(therapist()), feature.report
     assert stored.status is Status.COMPLETED
-    assert report.own(stored) == stored.results != []
+    assert report.results_in(stored) == stored.results != []
     assert _content(stored) == _content(scene.run.session)
     assert all(event.code for event in stored.events)
 
@@ -148,18 +150,20 @@ def test_it_goes_on_after_a_pause_and_its_results_are_stored_and_exported(
         made = {form: exports.of_session(records, stored.id, form).content for form in FORMATS}
         progress = exports.of_progress(records, PATIENT.id, None, None).content
         research = exports.for_research(records, "csv", lambda *_: None).content
-    title = report.section(stored, stored.results, scene.recording).title
+    title = report.sections(Viewing(stored, scene.recording), stored.results)[0].title
     assert title in _text(made["pdf"])
     sheets = [sheet for sheet, _ in report.rows(stored, stored.results)]
     for table in (made["csv"], research):
         rows = [row["record"] for row in csv.DictReader(io.StringIO(table.decode("utf-8-sig")))]
         assert [sheet for sheet in rows if sheet in sheets] == sheets != []
     entries = Bundle.model_validate_json(made["fhir"]).entry
-    measures = report.measures([stored])
-    assert (len(entries) > 2) == bool(measures)
-    followed = [m.title for m in measures if any(read(stored) for read in m.readings.values())]
-    assert bool(followed) == bool(measures)
-    assert all(one in _text(progress) for one in followed)
+    figures = report.figures([stored])
+    assert (len(entries) > 2) == bool(figures)
+    known = [figure for figure in figures if isinstance(figure.read(stored), Estimate)]
+    followed = [figure.measure.title for figure in known if figure.measure]
+    assert bool(followed) == bool(figures)
+    assert all(title in _text(progress) for title in followed)
+    assert all(f",{figure.code},".encode() in made["csv"] for figure in known)
     assert json.dumps(session_json(stored, registry.reports()))
     with speaking("zh"):
         assert not english_in(" ".join(map(worded, [*told, *(s.label for s in choices.steps)])))

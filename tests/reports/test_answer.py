@@ -30,7 +30,7 @@ def answer(record, sessions, **patient):
 
 
 def ranged(found):
-    (own,) = [one for one in found.courses if one.name == "Range of motion, active"]
+    (own,) = [one for one in found.courses if one.figure.label == "Range of motion, active"]
     return own
 
 
@@ -82,7 +82,7 @@ def test_a_verdict_from_before_a_new_set_up_is_given_as_such(record, model):
 def test_a_new_calibration_restarts_stiffness_but_not_the_range(record, model):
     sessions = course(model, RISING)
     sessions[6:] = [replace(one, calibration_id="new") for one in sessions[6:]]
-    counts = {one.name: len(one.compared) for one in answer(record, sessions).courses}
+    counts = {one.figure.label: len(one.compared) for one in answer(record, sessions).courses}
     assert (counts["Range of motion, active"], counts["Mean stiffness, before"]) == (12, 6)
 
 

@@ -15,6 +15,7 @@ from app.control.activities.mode import Mode
 from app.control.gains.adaptation import Weights
 from app.features.impedance import sections as stiffness
 from app.features.training import sections as training
+from app.features.training.measures import HELP_SCALE
 from app.reports import wording
 from app.reports.chart import Chart, Mark, Series
 from app.reports.chart_layout import Layout
@@ -128,7 +129,7 @@ def test_each_exercise_has_its_own_results_and_every_place_gives_the_same(record
         "Circle, free: 1 lap. The hand was typically 20.0 mm from the target.",
         "Circle, resisted: 1 lap. The hand was typically 30.0 mm from the target.",
         "Circle, passive: 1 lap. The robot moved the arm.",
-        training.HELP_SCALE,
+        HELP_SCALE,
     ]
     assert progress.session_table([session], registry.reports())[1][-2].splitlines() == [
         "Circle, assist as needed: 6 laps, help 30%, error 4.0 mm",

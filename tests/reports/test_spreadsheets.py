@@ -47,7 +47,7 @@ def test_each_result_is_a_row_with_its_stored_values(form, cases):
     assert set(tables) == {
         "session", "measurement", "change", "lap", "strength", "joints", "stretch", "path",
         "range", "event", "round", "dose", "fast_stretch", "fast_stretch_curve", "reaching",
-        "circles", "position_sense", "sense_answer",
+        "circles", "position_sense", "sense_answer", "figure",
     }  # fmt: skip
     for row, measurement in zip(tables["measurement"], session.measurements, strict=True):
         arm = measurement.arm
@@ -67,6 +67,7 @@ def test_each_result_is_a_row_with_its_stored_values(form, cases):
 
 def test_every_quantity_has_its_unit_in_its_header(cases):
     tables = from_xlsx(FORMATS["xlsx"].render(*cases["everything"])[0])
+    assert all(row["unit"] for row in tables.pop("figure"))  # each in a unit of its own
     cells = (cell for rows in tables.values() for row in rows for cell in row.items())
     figures = {name for name, value in cells if type(value) in (int, float)}
     assert len(figures) > 60

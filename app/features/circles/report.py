@@ -1,8 +1,9 @@
 """Circle drawing."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -13,37 +14,42 @@ from app.features.circles.result import CirclesResult
 from app.language import phrase, together, tr, tr_count
 from app.reports.arm_test import NO_NORMS, ArmTest
 from app.reports.chart import Chart, Section, Series, plane_chart, trace
-from app.reports.feature_report import NOT_SHOWN, Observation, Recordings, Row, drawn
-from app.reports.measures import FORCE_LIMIT, HIGHER, SHARE, Measure
+from app.reports.feature_report import NOT_SHOWN, Row, Viewing
+from app.reports.figures import ANY, HIGHER, SHARE, Figure, Measure
+from app.reports.readings import Estimate, Reading, Unknown
+from app.reports.set_up import FORCE_LIMIT, Conditions
 from app.reports.shapes import Ink
+from app.reports.units import PERCENT, RATIO, SQUARE_CENTIMETRES, Unit
 from app.reports.wording import number
 
-# By the circle's field: its name, its unit as shown and in UCUM, the scale, and the digits.
-FIGURES = {
-    "axis_ratio": (phrase("Axis ratio"), "", "1", 1, 2),
-    "area_m2": (phrase("Area"), " (cm²)", "cm2", 1e4, 0),
-    "joint_correlation": (phrase("Shoulder–elbow correlation"), "", "1", 1, 2),
-    "round_correlation": (phrase("Correlation for a perfect circle"), "", "1", 1, 2),
-}
+ROUNDNESS = Measure(phrase("Roundness of free circles"), shown_in=(PERCENT, 0))
+AREA = Measure(phrase("Area of free circles"))
 HOW_TO_READ = phrase(
     "A correlation near 1 or −1 means that shoulder and elbow moved as one. Even a perfect circle "
     "has some, which depends on the seating."
 )
 
 
+def _median(field: str, result: CirclesResult) -> Reading:
+    value = result.median(field)
+    return Unknown.because_of(result.warnings) if value is None else Estimate(value)
+
+
 def _charts(session: Session, result: CirclesResult, recording: Recording) -> list[Chart]:
     limb = limb_of(session.seating, session.prescription.arm)
     paths, joints, named = [], [], set()
-    for one in result.circles:
-        own = recording.rows((recording.time >= one.start_s) & (recording.time <= one.end_s))
-        name, ink = (
-            (tr("Clockwise"), Ink.ORANGE) if one.clockwise else (tr("Counter-clockwise"), Ink.BLUE)
+    for circle in result.circles:
+        drawn = recording.rows(
+            (recording.time >= circle.start_s) & (recording.time <= circle.end_s)
         )
-        path = Series(name * (name not in named), trace(own, most=90), ink, open=one.clockwise)
+        name = tr("Clockwise") if circle.clockwise else tr("Counter-clockwise")
+        ink = Ink.ORANGE if circle.clockwise else Ink.BLUE
+        legend = "" if name in named else name
+        path = Series(legend, trace(drawn, most=90), ink, open=circle.clockwise)
         named.add(name)
         paths.append(path)
-        if one.joint_correlation is not None and len(own.time):
-            angles = np.degrees(limb.angles(own.position[:: len(own.time) // 90 + 1]))
+        if circle.joint_correlation is not None and len(drawn.time):
+            angles = np.degrees(limb.angles(drawn.position[:: len(drawn.time) // 90 + 1]))
             joints.append(replace(path, points=(angles @ [1, 1j]).tolist()))
     return [
         plane_chart(tr("Circles as drawn"), paths),
@@ -69,14 +75,34 @@ class CirclesReport(ArmTest[CirclesResult]):
         + NO_NORMS
     )
 
-    def figures(self, result: CirclesResult) -> dict[str, str]:
-        return {
-            tr(name) + unit: number(result.median(field), digits, scale)
-            for field, (name, unit, _, scale, digits) in FIGURES.items()
-        } | {tr("Circles"): str(len(result.circles))}
+    def figures(self, sessions: Sequence[Session]) -> list[Figure]:
+        def figure(field: str, code: str, label: str, unit: Unit, **more: Any) -> Figure:
+            return Figure(
+                f"circles-{code}",
+                label,
+                unit,
+                self.reader(partial(_median, field)),
+                digits=2 if unit is RATIO else 0,
+                meaning=f"Circle drawing: {label.lower()}",
+                conditions=self.conditions_of,
+                unaffected_by=(FORCE_LIMIT,),
+                **more,
+            )
 
-    def conditions(self, result: CirclesResult) -> dict[str, object]:
+        roundness = {"better": HIGHER, "possible": SHARE, "measure": ROUNDNESS, "headline": True}
+        joints, perfect = tr("Shoulder–elbow correlation"), tr("Correlation for a perfect circle")
+        return [
+            figure("axis_ratio", "axis-ratio", tr("Axis ratio"), RATIO, **roundness),
+            figure("area_m2", "area", tr("Area"), SQUARE_CENTIMETRES, better=HIGHER, measure=AREA),
+            figure("joint_correlation", "joint-correlation", joints, RATIO, possible=ANY),
+            figure("round_correlation", "round-correlation", perfect, RATIO, possible=ANY),
+        ]
+
+    def conditions(self, result: CirclesResult) -> Conditions:
         return {tr("the scoring of circles"): result.method}
+
+    def column(self, session: Session) -> dict[str, str]:
+        return super().column(session) | {tr("Circles"): str(len(self.shown(session).circles))}
 
     def finding(self, session: Session, results: list[CirclesResult]) -> str:
         result = self.shown(session)
@@ -88,46 +114,15 @@ class CirclesReport(ArmTest[CirclesResult]):
         )
         return together([said if result.reliable else NOT_SHOWN, *result.warnings])
 
-    def section(
-        self, session: Session, results: list[CirclesResult], recordings: Recordings
-    ) -> Section:
+    def sections(self, viewing: Viewing, results: list[CirclesResult]) -> list[Section]:
+        session = viewing.session
         result, lead = self.shown(session), self.finding(session, results)
         if not result.reliable:
-            return Section(tr("Circles"), lead=lead)
-        charts = drawn(recordings, result.recording, lambda whole: _charts(session, result, whole))
-        return Section(tr("Circles"), HOW_TO_READ, charts, self.table(session), lead)
+            return [Section(tr("Circles"), lead=lead)]
+        charts = viewing.charts(result.recording, partial(_charts, session, result))
+        return [self.with_table(Section(tr("Circles"), HOW_TO_READ, charts, lead=lead), viewing)]
 
     def rows(self, session: Session, results: list[CirclesResult]) -> Iterator[tuple[str, Row]]:
         for test in results:
-            for count, one in enumerate(test.circles, 1):
-                yield test.kind, {"circle": count, **asdict(one), "reliable": test.reliable}
-
-    def observations(self, session: Session, results: list[CirclesResult]) -> Iterator[Observation]:
-        for test in results:
-            for field, (name, _, unit, scale, _) in FIGURES.items():
-                value = test.median(field) if test.reliable else None
-                yield Observation(
-                    f"circles-{field.removesuffix('_m2').replace('_', '-')}",
-                    f"Circle drawing: {name.lower()}", value and scale * value, unit,
-                    why_none=test.warnings,
-                )  # fmt: skip
-
-    def measures(self, sessions: Sequence[Session]) -> list[Measure]:
-        ratio = Measure(
-            tr("Roundness of free circles"),
-            "%",
-            {"": self.reading(lambda t: t.median("axis_ratio"))},
-            100,
-            possible=SHARE,
-            conditions=self.conditions_of,
-            unaffected_by=(FORCE_LIMIT,),
-            better=HIGHER,
-        )
-        area = {"": self.reading(lambda test: test.median("area_m2"))}
-        return [
-            replace(ratio, headline=""),
-            replace(
-                ratio, title=tr("Area of free circles"), unit="cm²", readings=area, scale=1e4,
-                possible=(0.0, math.inf),
-            ),
-        ]  # fmt: skip
+            for count, circle in enumerate(test.circles, 1):
+                yield test.kind, {"circle": count, **asdict(circle), "reliable": test.reliable}

@@ -3,22 +3,20 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from app.clinic.results import Session
 from app.features.fast_stretch.result import FastStretchResult
 from app.language import phrase, together, tr
 from app.reports.chart import Section
-from app.reports.feature_report import Observation, Recordings, Report, Row
-from app.reports.measures import ANY, Estimate, Measure, Question, each
+from app.reports.feature_report import Observation, Report, Row, Viewing
+from app.reports.figures import ANY, Figure, Measure, Question
+from app.reports.readings import Estimate, Part, Reading, Unknown
 from app.reports.sections import stretches
+from app.reports.units import METRES, MILLIMETRES, NEWTONS, Unit
 
-FIGURES = {  # by field: the name, the unit in a column's name, and in UCUM
-    "elastic_N": ("elastic", "N", "N"),
-    "viscous_Ns_m": ("viscous", "Ns_m", "N.s/m"),
-    "neural_N": ("neural", "N", "N"),
-    "catch_m": ("catch", "m", "m"),
-    "threshold_m": ("threshold", "m", "m"),
-}
+FIELDS = ("elastic_N", "viscous_Ns_m", "neural_N", "catch_m", "threshold_m")
+NO_CATCH = phrase("No catch was found.")
 CONDITIONS = ("direction_deg", "near_m", "far_m", "speed_m_s", "top_speed_m_s")
 
 
@@ -27,10 +25,19 @@ def _first_reliable(session: Session) -> FastStretchResult | None:
     return next((one for one in own if one.reliable), None)
 
 
-def _reading(session: Session, field: str) -> Estimate | None:
-    if not (result := _first_reliable(session)) or (value := getattr(result, field)) is None:
-        return None
-    return Estimate(value, getattr(result.ci95, field))
+def _reading(field: str, session: Session) -> Reading | None:
+    if not (result := _first_reliable(session)):
+        failed = [test for test in session.assessments if isinstance(test, FastStretchResult)]
+        return Unknown.because_of(failed[-1].warnings, listed=False) if failed else None
+    if (value := getattr(result, field)) is None:
+        reason = together(result.warnings) if result.neural_N is None else NO_CATCH
+        return Unknown(reason, listed=field == "neural_N")
+    reference = [
+        Part("stretch-direction", result.direction_deg or 0.0, "deg"),
+        Part("reference-place", result.far_m or 0.0, "m"),
+        Part("reference-speed", result.speed_m_s, "m/s"),
+    ]
+    return Estimate(value, getattr(result.ci95, field), parts=reference)
 
 
 def _conditions(session: Session) -> dict[str, object]:
@@ -45,29 +52,19 @@ def _conditions(session: Session) -> dict[str, object]:
 
 def _row(result: FastStretchResult) -> Row:
     row: Row = {"reliable": result.reliable}
-    for field, (name, unit, _) in FIGURES.items():
+    for field in FIELDS:
+        name, unit = field.split("_", 1)
         row |= {field: getattr(result, field), f"{name}_ci95_{unit}": getattr(result.ci95, field)}
     row |= {name: getattr(result, name) for name in (*CONDITIONS, "recording", "method")}
     return row | {"warnings": together(result.warnings)}
 
 
-def _observations(result: FastStretchResult) -> Iterator[Observation]:
-    if not result.reliable:
-        yield Observation("fast-stretch", stretches.TITLE, None, why_none=result.warnings)
-        return
-    conditions = [
-        ("stretch-direction", result.direction_deg or 0.0, "deg"),
-        ("reference-place", result.far_m or 0.0, "m"),
-        ("reference-speed", result.speed_m_s, "m/s"),
-    ]
-    for field, (name, _, unit) in FIGURES.items():
-        word = "behaves like a reflex" if field == "neural_N" else name
-        names = f"fast-stretch-{name}", f"Resistance to a fast stretch: {word}"
-        if (value := getattr(result, field)) is not None:
-            parts = [(f"{names[0]}-ci95", getattr(result.ci95, field), unit), *conditions]
-            yield Observation(*names, value, unit, parts)
-        elif field == "neural_N":
-            yield Observation(*names, None, why_none=result.warnings, unreliable=False)
+def _figure(name: str, field: str, unit: Unit, **more: Any) -> Figure:
+    label = f"Resistance to a fast stretch: {name}"
+    read = partial(_reading, field)
+    return Figure(
+        f"fast-stretch-{name}", label, unit, read, possible=ANY, conditions=_conditions, **more
+    )
 
 
 class FastStretchReport(Report[FastStretchResult]):
@@ -80,15 +77,32 @@ class FastStretchReport(Report[FastStretchResult]):
         "stretch."
     )
 
-    def section(
-        self, session: Session, results: list[FastStretchResult], recordings: Recordings
-    ) -> Section:
-        return stretches.section(results[0])
+    def figures(self, sessions: Sequence[Session]) -> list[Figure]:
+        forces = Measure(tr("Fast stretch"), Question.RESISTANCE)
+        viscous = Measure(tr("Viscous resistance"), Question.RESISTANCE)
+        catch = Measure(
+            tr("Where the catch begins"), Question.RESISTANCE, shown_in=(MILLIMETRES, 0)
+        )
+        force = partial(_figure, unit=NEWTONS, digits=1, measure=forces)
+        return [
+            force("elastic", "elastic_N", line=tr("Elastic"), dashed=True),
+            force(
+                "reflex",
+                "neural_N",
+                meaning="Resistance to a fast stretch: behaves like a reflex",
+                fhir_codes=("fast-stretch-neural", "fast-stretch-neural-ci95"),
+                line=tr("Reflex-like"),
+                headline=True,
+            ),
+            _figure("viscous", "viscous_Ns_m", Unit("N·s/m", "N.s/m"), measure=viscous),
+            _figure("catch", "catch_m", METRES, digits=3, measure=catch),
+            _figure("threshold", "threshold_m", METRES, digits=3),
+        ]
 
-    def further(self, session: Session) -> list[Section]:
+    def sections(self, viewing: Viewing, results: list[FastStretchResult]) -> list[Section]:
         """A programme may repeat the test, as before and after training."""
-        later = enumerate(map(stretches.section, self.own(session)[1:]), 2)
-        return [replace(one, title=f"{one.title} {number}") for number, one in later]
+        first, *later = map(stretches.section, results)
+        return [first, *(replace(s, title=f"{s.title} {n}") for n, s in enumerate(later, 2))]
 
     def finding(self, session: Session, results: list[FastStretchResult]) -> str:
         return together(map(stretches.finding, results), " " + tr("Later:") + " ")
@@ -104,22 +118,7 @@ class FastStretchReport(Report[FastStretchResult]):
     def observations(
         self, session: Session, results: list[FastStretchResult]
     ) -> Iterator[Observation]:
-        return (found for one in results for found in _observations(one))
-
-    def measures(self, sessions: Sequence[Session]) -> list[Measure]:
-        if not any(map(self.own, sessions)):
-            return []
-        forces = {tr("Elastic"): "elastic_N", tr("Reflex-like"): "neural_N"}
-        readings = each(_reading, forces)
-        measure = partial(
-            Measure, conditions=_conditions, possible=ANY, question=Question.RESISTANCE
-        )
-        return [
-            measure(tr("Fast stretch"), "N", readings, digits=1, headline=tr("Reflex-like")),
-            measure(
-                tr("Viscous resistance"), "N·s/m", each(_reading, {"": "viscous_Ns_m"}), main=0
-            ),
-            measure(
-                tr("Where the catch begins"), "mm", each(_reading, {"": "catch_m"}), 1000, main=0
-            ),
-        ]
+        for test in results:
+            if not test.reliable:
+                failure = Unknown.because_of(test.warnings)
+                yield Observation("fast-stretch", stretches.TITLE, "N", failure)

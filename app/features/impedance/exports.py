@@ -11,6 +11,7 @@ from app.analysis.impedance.terms import Impedance
 from app.clinic.results import Measurement, Phase, Session
 from app.features.impedance.comparison import Comparison
 from app.reports.feature_report import Observation, Row
+from app.reports.readings import Estimate, Part, Unknown
 
 _TERMS = {  # by field: the name, and the unit in a column's name and in UCUM
     "stiffness_N_m": ("stiffness", "N_m", "N/m"),
@@ -97,7 +98,7 @@ def _observations(session: Session) -> Iterator[Observation]:
     for one in reliable:
         code, text = f"{one.phase}-{one.point}", f"point {one.point}, {one.phase}"
         parts = [
-            (name.replace("_", "-") + ending, figure, _UCUM[unit])
+            Part(name.replace("_", "-") + ending, figure, _UCUM[unit])
             for name, unit, value, width in _figures(one.arm)
             for ending, figure in (("", value), ("-ci95", width))
             if figure is not None
@@ -107,30 +108,32 @@ def _observations(session: Session) -> Iterator[Observation]:
                 f"reflex-like-resistance-{code}",
                 f"Resistance that behaves like a reflex, {text}",
             )
-            own = [part for part in parts[1:] if part[0].startswith("reflex")]
-            yield Observation(*names, parts[0][1], "N", own)
+            own = [part for part in parts[1:] if part.code.startswith("reflex")]
+            yield Observation(*names, "N", Estimate(parts[0].value, parts=own))
         if tremor := one.arm.tremor:
-            own = [part for part in parts if part[0].startswith("tremor")]
-            yield Observation(f"tremor-{code}", f"Tremor, {text}", tremor.rms_N, "N", own)
+            own = [part for part in parts if part.code.startswith("tremor")]
+            yield Observation(
+                f"tremor-{code}", f"Tremor, {text}", "N", Estimate(tremor.rms_N, parts=own)
+            )
 
 
 def _stiffness(measurement: Measurement) -> Observation:
     arm, phase, point = measurement.arm, measurement.phase, measurement.point
     names = f"stiffness-{phase}-{point}", f"Mean arm stiffness, point {point}, {phase}"
     if not arm.reliable:
-        return Observation(*names, None, why_none=arm.warnings)
+        return Observation(*names, "N/m", Unknown.because_of(arm.warnings))
     size, width = mean_stiffness(arm)
-    parts = [("mean-stiffness-ci95", width, "N/m")]
+    parts = [Part("mean-stiffness-ci95", width, "N/m")]
     summed = arm.summed()
     for key, (name, _, unit) in _TERMS.items():
         for i, axis in enumerate("xy"):
-            parts.append((f"{name}-{axis}", getattr(summed, key)[i][i], unit))
-            parts.append((f"{name}-{axis}-ci95", getattr(summed.ci95, key)[i][i], unit))
+            parts.append(Part(f"{name}-{axis}", getattr(summed, key)[i][i], unit))
+            parts.append(Part(f"{name}-{axis}-ci95", getattr(summed.ci95, key)[i][i], unit))
     for name, unit, value, half_width in _figures(arm):
         if name.endswith("stiffness") and value is not None and half_width is not None:
             code = name.replace("_", "-")
-            parts += [(code, value, _UCUM[unit]), (f"{code}-ci95", half_width, _UCUM[unit])]
-    return Observation(*names, size, "N/m", parts)
+            parts += [Part(code, value, _UCUM[unit]), Part(f"{code}-ci95", half_width, _UCUM[unit])]
+    return Observation(*names, "N/m", Estimate(size, parts=parts))
 
 
 def _measurement(measurement: Measurement) -> dict[str, Any]:

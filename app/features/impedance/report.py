@@ -1,7 +1,7 @@
 """What is said of the arm's stiffness, in one session and over the weeks."""
 
 import statistics
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -17,8 +17,10 @@ from app.features.impedance.pooled import Pooled
 from app.features.impedance.settings import MEASURING_STEPS, REFLEX
 from app.language import phrase, together, tr
 from app.reports.chart import Section
-from app.reports.feature_report import Observation, Recordings, Report, Row
-from app.reports.measures import LOWER, Estimate, Measure, Question, each, mean_of
+from app.reports.feature_report import Observation, Row, StandardReport, Viewing
+from app.reports.figures import LOWER, Figure, Measure, Question
+from app.reports.readings import Estimate, Reading, Unknown, mean_of
+from app.reports.units import NEWTONS, NEWTONS_PER_METRE, Unit
 from app.reports.wording import NONE, day, moment, number, signed_percent
 
 EARLIER_METHOD = phrase(
@@ -26,6 +28,7 @@ EARLIER_METHOD = phrase(
     "give, and may count part of a reflex as stiffness. To compare like with like, open such a "
     "session and re-analyse it."
 )
+NO_FULL_ROUND = phrase("Not all four points were measured reliably.")
 REANALYSED = phrase("Today's method, on the same recordings. The charts over time use this.")
 
 
@@ -74,6 +77,54 @@ def tremor(session: Session, phase: Phase) -> Estimate | None:
     return mean_of(arm.tremor.rms_N if arm.tremor else 0.0 for arm in arms)
 
 
+def _read(
+    read: Callable[[Session, Phase], Estimate | None], phase: Phase, session: Session
+) -> Reading | None:
+    if estimate := read(session, phase):
+        return estimate
+    tried = session.measured(phase) and not (session.trained_first and phase is Phase.PRE)
+    if tried and not _full_round(session, phase):
+        return Unknown(NO_FULL_ROUND, unreliable=True, listed=False)
+    return None
+
+
+def _before_and_after(
+    code: str,
+    measure: Measure,
+    unit: Unit,
+    read: Callable[[Session, Phase], Estimate | None],
+    **more: Any,
+) -> list[Figure]:
+    return [
+        Figure(
+            f"{code}-{phase}",
+            f"{measure.title}, {line.lower()}",
+            unit,
+            partial(_read, read, phase),
+            in_fhir=False,
+            measure=measure,
+            line=line,
+            dashed=phase is Phase.PRE,
+            headline=phase is Phase.PRE,
+            **more,
+        )
+        for phase, line in ((Phase.PRE, tr("Before")), (Phase.POST, tr("After")))
+    ]
+
+
+def _mixed_methods(sessions: Sequence[Session]) -> str:
+    """Return a caution if an earlier method measured some of the sessions, but not all."""
+    if not (old := _by_earlier_methods(sessions)):
+        return ""
+    first, last = (day(session.started_at) for session in (old[0], old[-1]))
+    which = (
+        tr("the session of {first}", first=first)
+        if len(old) == 1
+        else tr("sessions from {first} to {last}", first=first, last=last)
+    )
+    return tr(EARLIER_METHOD, which=which)
+
+
 def _after_training(session: Session) -> str:
     if change := Comparison.within(session.as_reanalysed).overall:
         return f"{change.verdict.label} ({signed_percent(change.share)})"
@@ -81,7 +132,7 @@ def _after_training(session: Session) -> str:
     return f"{number(after.value)} N/m" if after else NONE
 
 
-class ImpedanceReport(Report[Measurement]):
+class ImpedanceReport(StandardReport[Measurement]):
     result = Measurement
     topic = phrase("Stiffness")
     headings = (phrase("Stiffness (N/m)"), phrase("After training"))
@@ -99,10 +150,35 @@ class ImpedanceReport(Report[Measurement]):
         "fitted apart from the stiffness, and so is a tremor."
     )
 
-    def section(
-        self, session: Session, results: list[Measurement], recordings: Recordings
-    ) -> Section:
-        return sections.before_and_after(session)
+    def figures(self, sessions: Sequence[Session]) -> list[Figure]:
+        """Each is a mean over the four points. Reflex and tremor are there only if ever found."""
+        earlier = {session.id for session in _by_earlier_methods(sessions)}
+
+        def outdated(session: Session) -> bool:
+            return session.id in earlier
+
+        mean = Measure(
+            tr("Mean stiffness"),
+            Question.RESISTANCE,
+            table_note=tr("Stiffness is given before and after each session's training."),
+            caution=_mixed_methods(sessions),
+        )
+        # Neither way is better as such: a flaccid arm gains tone as it recovers.
+        figures = _before_and_after(
+            "mean-stiffness", mean, NEWTONS_PER_METRE, stiffness, outdated=outdated
+        )
+        unwanted = partial(_before_and_after, unit=NEWTONS, digits=1, better=LOWER)
+        arms = [m.arm for s in sessions for m in s.as_reanalysed.measurements if m.arm.reliable]
+        if any(arm.reflex for arm in arms):
+            measure = Measure(reflex_section.NAME, Question.RESISTANCE)
+            figures += unwanted(
+                "mean-reflex-resistance", measure, read=resistance, outdated=outdated
+            )
+        if any(arm.tremor for arm in arms):
+            figures += unwanted(
+                "mean-tremor", Measure(tr("Tremor"), Question.RESISTANCE), read=tremor
+            )
+        return figures
 
     def finding(self, session: Session, results: list[Measurement]) -> str:
         now = session.as_reanalysed
@@ -111,16 +187,17 @@ class ImpedanceReport(Report[Measurement]):
             said += [tr("Re-analysed by today's method:"), self.finding(now, now.measurements)]
         return together(said)
 
-    def further(self, session: Session) -> list[Section]:
-        now, found = session.as_reanalysed, []
+    def sections(self, viewing: Viewing, results: list[Measurement]) -> list[Section]:
+        session, now = viewing.session, viewing.session.as_reanalysed
+        main = sections.before_and_after(session)
+        shown = [replace(main, body=together((main.body, Pooled.over(viewing.course).sentence)))]
         if session.reanalysed:
             again = sections.before_and_after(now)
-            found.append(replace(again, title=tr("Re-analysed"), lead=f"{REANALYSED} {again.lead}"))
+            shown.append(replace(again, title=tr("Re-analysed"), lead=f"{REANALYSED} {again.lead}"))
         asked = bool(session.reanalysed) or REFLEX in session.programme.kinds
-        return [*found, *filter(None, [reflex_section.section(now, always=asked)])]
-
-    def details(self, session: Session) -> Section:
-        return sections.details(session)
+        if reflex := reflex_section.section(now, always=asked):
+            shown.append(reflex)
+        return [*shown, replace(sections.details(session), appendix=True)]
 
     def rows(self, session: Session, results: list[Measurement]) -> Iterator[tuple[str, Row]]:
         return exports.rows(session)
@@ -138,52 +215,16 @@ class ImpedanceReport(Report[Measurement]):
         before = stiffness(session, Phase.PRE)
         return [number(before.value) if before else NONE, _after_training(session)]
 
-    def measures(self, sessions: Sequence[Session]) -> list[Measure]:
-        phases = {tr("Before"): Phase.PRE, tr("After"): Phase.POST}
-        measure = partial(Measure, question=Question.RESISTANCE, headline=tr("Before"))
-        earlier = {session.id for session in _by_earlier_methods(sessions)}
+    def progress_summary(self, sessions: Sequence[Session]) -> tuple[str, dict[str, Any]]:
+        pooled = Pooled.over(sessions)
+        return pooled.sentence, {"session_effect": pooled.as_json()}
 
-        def starred(session: Session) -> bool:
-            return session.id in earlier
-
-        # Neither way is better as such: a flaccid arm gains tone as it recovers.
-        found = [measure(tr("Mean stiffness"), "N/m", each(stiffness, phases), starred=starred)]
-        unwanted = partial(measure, digits=1, better=LOWER)
-        arms = [m.arm for s in sessions for m in s.as_reanalysed.measurements if m.arm.reliable]
-        if any(arm.reflex for arm in arms):
-            found.append(
-                unwanted(reflex_section.NAME, "N", each(resistance, phases), starred=starred)
-            )
-        if any(arm.tremor for arm in arms):
-            found.append(unwanted(tr("Tremor"), "N", each(tremor, phases)))
-        return found
-
-    def cautions(self, sessions: Sequence[Session]) -> list[str]:
-        if not (old := _by_earlier_methods(sessions)):
-            return []
-        first, last = (day(session.started_at) for session in (old[0], old[-1]))
-        which = (
-            tr("the session of {first}", first=first)
-            if len(old) == 1
-            else tr("sessions from {first} to {last}", first=first, last=last)
-        )
-        return [tr(EARLIER_METHOD, which=which)]
-
-    def so_far(self, sessions: Sequence[Session]) -> str:
-        return Pooled.over(sessions).sentence
-
-    def so_far_json(self, sessions: Sequence[Session]) -> dict[str, Any]:
-        return {"session_effect": Pooled.over(sessions).as_json()}
-
-    def how_to_read(self, sessions: Sequence[Session], charts: bool) -> str:
-        return tr("Stiffness is given before and after each session's training.") * (not charts)
-
-    def side_by_side(self, first: Session, second: Session, unlike: str) -> Section:
-        """The two baselines, with no verdict where the set-ups differ."""
+    def side_by_side(self, first: Session, second: Session, set_up_warning: str) -> Section:
+        """Compare the two baselines, with no verdict where the set-ups differ."""
         first, second = first.as_reanalysed, second.as_reanalysed
         rounds = [sections.Round.of(s, Phase.PRE, moment(s.started_at)) for s in (first, second)]
         arms = sections.compared("", rounds, between_days(second))
-        text = unlike or (
+        text = set_up_warning or (
             tr(
                 "Before training, from the first session to the second: {text} From day to day an "
                 "arm may vary by more.",
@@ -192,6 +233,6 @@ class ImpedanceReport(Report[Measurement]):
         )
         if first.trained_first or second.trained_first:
             text = tr("One of them was measured only after some training, so there is no verdict.")
-        if self.cautions((first, second)):
+        if _mixed_methods((first, second)):
             text = tr("Their methods differ, so there is no verdict.")
         return Section("", text, arms.charts)

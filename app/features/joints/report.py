@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from itertools import product
+from functools import partial
 
 import numpy as np
 
@@ -12,9 +12,11 @@ from app.clinic.results import Session
 from app.features.joints.result import PARTS, JointMoment, JointsResult, part
 from app.language import phrase, together, tr
 from app.reports.chart import Chart, Section, Series
-from app.reports.feature_report import NOT_SHOWN, Observation, Recordings, Report, Row
-from app.reports.measures import ANY, Estimate, Measure, Question, each
+from app.reports.feature_report import NOT_SHOWN, Report, Row, Viewing
+from app.reports.figures import ANY, Figure, Measure, Question
+from app.reports.readings import Estimate, Reading, Unknown
 from app.reports.shapes import Ink
+from app.reports.units import Unit
 from app.reports.wording import number, span, with_interval
 
 TITLE = phrase("Shoulder and elbow")
@@ -138,10 +140,33 @@ class JointsReport(Report[JointsResult]):
     result = JointsResult
     topic = phrase("Joints")
 
-    def section(
-        self, session: Session, results: list[JointsResult], recordings: Recordings
-    ) -> Section:
-        return _section(session, results[-1])
+    def _stiffness(self, name: str, session: Session) -> Reading | None:
+        if not (tests := self.results_in(session)):
+            return None
+        return joint_stiffness(session, name) or Unknown.because_of(tests[-1].warnings)
+
+    def figures(self, sessions: Sequence[Session]) -> list[Figure]:
+        measure = Measure(tr("Joint stiffness"), Question.RESISTANCE)
+        return [
+            Figure(
+                f"joint-stiffness-{name}",
+                NAMES[name],
+                Unit("N·m/rad", "N.m/rad"),
+                partial(self._stiffness, name),
+                digits=1,
+                possible=ANY,
+                meaning=f"Joint stiffness in movement: {name}",
+                fhir_codes=(f"joint-stiffness-{name}", "joint-stiffness-ci95"),
+                conditions=_conditions,
+                measure=measure,
+                line=NAMES[name],
+                dashed=name != "elbow",
+            )
+            for name in PARTS
+        ]
+
+    def sections(self, viewing: Viewing, results: list[JointsResult]) -> list[Section]:
+        return [_section(viewing.session, results[-1])]
 
     def finding(self, session: Session, results: list[JointsResult]) -> str:
         if not (last := results[-1]).reliable:
@@ -155,27 +180,3 @@ class JointsReport(Report[JointsResult]):
 
     def rows(self, session: Session, results: list[JointsResult]) -> Iterator[tuple[str, Row]]:
         return ((one.kind, _row(one, moment)) for one in results for moment in one.moments)
-
-    def observations(self, session: Session, results: list[JointsResult]) -> Iterator[Observation]:
-        for one, name in product(results, PARTS):
-            names = f"joint-stiffness-{name}", f"Joint stiffness in movement: {name}"
-            if not one.reliable:
-                yield Observation(*names, None, why_none=one.warnings)
-                continue
-            value, width = one.mean_stiffness(name)
-            interval = [("joint-stiffness-ci95", width, "N.m/rad")]
-            yield Observation(*names, value, "N.m/rad", interval)
-
-    def measures(self, sessions: Sequence[Session]) -> list[Measure]:
-        readings = each(joint_stiffness, {NAMES[name]: name for name in PARTS})
-        return [
-            Measure(
-                tr("Joint stiffness"),
-                "N·m/rad",
-                readings,
-                digits=1,
-                possible=ANY,
-                conditions=_conditions,
-                question=Question.RESISTANCE,
-            )
-        ]

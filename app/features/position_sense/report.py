@@ -9,9 +9,12 @@ from app.features.position_sense.result import SenseResult
 from app.language import phrase, together, tr
 from app.reports.arm_test import NO_NORMS, ArmTest
 from app.reports.chart import Chart, Mark, Section, Series, counted
-from app.reports.feature_report import NOT_SHOWN, Observation, Recordings, Row
-from app.reports.measures import CALIBRATION, FORCE_LIMIT, LOWER, Measure, Question
+from app.reports.feature_report import NOT_SHOWN, Row, Viewing
+from app.reports.figures import LOWER, Figure, Measure, Question
+from app.reports.readings import Bound, Estimate, Part
+from app.reports.set_up import CALIBRATION, FORCE_LIMIT, Conditions
 from app.reports.shapes import Ink
+from app.reports.units import MILLIMETRES
 from app.reports.wording import number, out_of, span
 
 TITLE = phrase("Position sense")
@@ -21,10 +24,28 @@ HOW_TO_READ = phrase(
 )
 
 
+def _bound(result: SenseResult, metres: float | None) -> Bound | None:
+    """A distance at either end of those that were tested is only a limit."""
+    if metres is None or result.shortest_m < metres < result.longest_m:
+        return None
+    return Bound.AT_MOST if metres <= result.shortest_m else Bound.AT_LEAST
+
+
+def _threshold(result: SenseResult) -> Estimate:
+    assert result.threshold_m is not None
+    assert result.ci95_m is not None
+    ends = [
+        Part(code, 1000 * end, "mm", _bound(result, end))
+        for code, end in zip(("interval-low", "interval-high"), result.ci95_m, strict=True)
+    ]
+    return Estimate(result.threshold_m, bound=_bound(result, result.threshold_m), parts=ends)
+
+
 def _mm(result: SenseResult, metres: float) -> str:
-    figure = number(metres, int(result.shortest_m < metres < 0.01), 1000)
-    less, more = metres <= result.shortest_m, metres >= result.longest_m
-    return together((figure, tr("or less") * less, tr("or more") * more))
+    if not (bound := _bound(result, metres)):
+        return number(metres, 1 if metres < 0.01 else 0, 1000)
+    beyond = tr("or less") if bound is Bound.AT_MOST else tr("or more")
+    return f"{number(metres, 0, 1000)} {beyond}"
 
 
 def _summary(result: SenseResult) -> str:
@@ -57,8 +78,8 @@ def _chart(result: SenseResult) -> Chart:
         return math.log2(1000 * metres)
 
     count = len(result.answers)
-    points = [complex(n, height(abs(one.moved_m))) for n, one in enumerate(result.answers, 1)]
-    right = [point for point, one in zip(points, result.answers, strict=True) if one.correct]
+    points = [complex(n, height(abs(answer.moved_m))) for n, answer in enumerate(result.answers, 1)]
+    right = [point for point, answer in zip(points, result.answers, strict=True) if answer.correct]
     series = [
         Series("", points, Ink.GRID),
         Series(tr("Correct"), right, Ink.BLUE, Mark.DOTS),
@@ -99,61 +120,54 @@ class SenseReport(ArmTest[SenseResult]):
         + NO_NORMS
     )
 
-    def figures(self, result: SenseResult) -> dict[str, str]:
+    def figures(self, sessions: Sequence[Session]) -> list[Figure]:
+        threshold = Figure(
+            "position-sense-threshold",
+            tr("Threshold"),
+            MILLIMETRES,
+            self.reader(_threshold),
+            digits=1,
+            better=LOWER,
+            meaning="Position sense: threshold",
+            conditions=self.conditions_of,
+            unaffected_by=(CALIBRATION, FORCE_LIMIT),
+            measure=Measure(tr("Smallest move felt"), Question.SENSE),
+            headline=True,
+        )
+        return [threshold]
+
+    def column(self, session: Session) -> dict[str, str]:
+        result = self.shown(session)
         assert result.threshold_m is not None
         assert result.ci95_m is not None
         low, high = (_mm(result, end) for end in result.ci95_m)
-        right = sum(one.correct for one in result.answers)
+        right = sum(answer.correct for answer in result.answers)
         return {
             tr("Threshold (mm)"): _mm(result, result.threshold_m),
             tr("95% interval (mm)"): low if low == high else span(low, high),
             tr("Correct answers"): out_of(right, len(result.answers)),
         }
 
-    def conditions(self, result: SenseResult) -> dict[str, object]:
+    def conditions(self, result: SenseResult) -> Conditions:
         return {tr("the scoring of position sense"): result.method}
 
     def finding(self, session: Session, results: list[SenseResult]) -> str:
         result = self.shown(session)
         return together([_summary(result), *result.warnings])
 
-    def section(
-        self, session: Session, results: list[SenseResult], recordings: Recordings
-    ) -> Section:
-        result, lead = self.shown(session), self.finding(session, results)
+    def sections(self, viewing: Viewing, results: list[SenseResult]) -> list[Section]:
+        result, lead = self.shown(viewing.session), self.finding(viewing.session, results)
         charts = [_chart(result)] if result.answers else []
-        return Section(TITLE, HOW_TO_READ * result.reliable, charts, self.table(session), lead)
+        section = Section(TITLE, HOW_TO_READ if result.reliable else "", charts, lead=lead)
+        return [self.with_table(section, viewing)]
 
     def rows(self, session: Session, results: list[SenseResult]) -> Iterator[tuple[str, Row]]:
         for test in results:
             low, high = test.ci95_m or (None, None)
-            found = {"threshold_m": test.threshold_m, "ci95_low_m": low, "ci95_high_m": high}
-            yield "position_sense", found | {"longest_m": test.longest_m, "reliable": test.reliable}
-            for count, one in enumerate(test.answers, 1):
-                yield "sense_answer", {"answer": count, **asdict(one), "correct": one.correct}
-
-    def observations(self, session: Session, results: list[SenseResult]) -> Iterator[Observation]:
-        for test in results:
-            ends = zip(("interval-low", "interval-high"), test.ci95_m or (), strict=False)
-            yield Observation(
-                "position-sense-threshold", "Position sense: threshold",
-                test.threshold_m and 1000 * test.threshold_m, "mm",
-                [(name, 1000 * end, "mm") for name, end in ends],
-                at_least=test.threshold_m == test.longest_m, why_none=test.warnings,
-            )  # fmt: skip
-
-    def measures(self, sessions: Sequence[Session]) -> list[Measure]:
-        return [
-            Measure(
-                tr("Smallest move felt"),
-                "mm",
-                {"": self.reading(lambda test: test.threshold_m)},
-                1000,
-                digits=1,
-                conditions=self.conditions_of,
-                unaffected_by=(CALIBRATION, FORCE_LIMIT),
-                question=Question.SENSE,
-                better=LOWER,
-                headline="",
-            )
-        ]
+            distances = {"threshold": test.threshold_m, "ci95_low": low, "ci95_high": high}
+            row: Row = {f"{name}_m": metres for name, metres in distances.items()}
+            row |= {"longest_m": test.longest_m, "reliable": test.reliable}
+            row |= {f"{name}_bound": _bound(test, metres) for name, metres in distances.items()}
+            yield "position_sense", row
+            for count, answer in enumerate(test.answers, 1):
+                yield "sense_answer", {"answer": count, **asdict(answer), "correct": answer.correct}

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
+from functools import partial
 
 from app.analysis.hand_speed import stretches
 from app.analysis.reaches import typical
@@ -10,22 +11,31 @@ from app.features.reaching.result import ReachingResult
 from app.language import phrase, together, tr
 from app.reports.arm_test import NO_NORMS, ArmTest
 from app.reports.chart import Section
-from app.reports.feature_report import NOT_SHOWN, Observation, Recordings, Row, drawn
-from app.reports.measures import FORCE_LIMIT, HIGHER, LOWER, SHARE, Measure
+from app.reports.feature_report import NOT_SHOWN, Row, Viewing
+from app.reports.figures import HIGHER, LOWER, SHARE, Figure, Measure
+from app.reports.readings import Estimate, Reading, Unknown
 from app.reports.sections import reaches
+from app.reports.set_up import FORCE_LIMIT, Conditions
+from app.reports.units import PERCENT
 from app.reports.wording import mm, out_of
 
 LEAST_SCORED = 8  # reaches, for a median to be followed over the weeks
-_UCUM = {"°": "deg", "": "1"}
+NO_SUCH_REACH = phrase("No reach could be scored for this.")
+ONLY_THOSE_REACHED = phrase(
+    "Movement time counts only the targets that were reached, so it may rise when a patient first "
+    "reaches the harder ones."
+)
 
 
-def _reached(result: ReachingResult) -> float:
-    return sum(one.arrived for one in result.reaches) / len(result.reaches)
+def _reached(result: ReachingResult) -> Estimate:
+    return Estimate(sum(reach.arrived for reach in result.reaches) / len(result.reaches))
 
 
-def _followed(result: ReachingResult, figure: str) -> float | None:
-    scored = [one for one in result.reaches if getattr(one, figure) is not None]
-    return typical(scored, figure) if len(scored) >= LEAST_SCORED else None
+def _typical(field: str, result: ReachingResult) -> Reading:
+    if (value := typical(result.reaches, field)) is None:
+        return Unknown(NO_SUCH_REACH, listed=False)
+    scored = sum(getattr(reach, field) is not None for reach in result.reaches)
+    return Estimate(value, tentative=scored < LEAST_SCORED)
 
 
 class ReachingReport(ArmTest[ReachingResult]):
@@ -42,11 +52,52 @@ class ReachingReport(ArmTest[ReachingResult]):
         + NO_NORMS
     )
 
-    def figures(self, result: ReachingResult) -> dict[str, str]:
-        starts = out_of(result.false_starts, result.catch_trials)
-        return reaches.figures(result.reaches) | {tr("Set off with no target"): starts}
+    def figures(self, sessions: Sequence[Session]) -> list[Figure]:
+        figure = partial(Figure, conditions=self.conditions_of, unaffected_by=(FORCE_LIMIT,))
+        medians = {
+            field: figure(
+                f"reaching-{code}",
+                label,
+                unit,
+                self.reader(partial(_typical, field), listed=False),
+                digits,
+                meaning=f"Reaching: {label.lower()}",
+            )
+            for field, (code, label, unit, digits) in reaches.FIGURES.items()
+        }
+        missed = any(_reached(test).value < 1 for test in map(self.counted, sessions) if test)
+        note = ONLY_THOSE_REACHED if missed else ""
+        time = Measure(tr("Reaching time"), chart_note=note, table_note=note)
+        aim, reached = Measure(tr("Error of aim")), Measure(tr("Targets reached"))
+        followed = partial(replace, better=LOWER)
+        return [
+            followed(medians.pop("movement_s"), measure=time, line=tr("Movement"), headline=True),
+            followed(medians.pop("reaction_s"), measure=time, line=tr("Reaction"), dashed=True),
+            followed(medians.pop("direction_error_deg"), measure=aim),
+            *medians.values(),
+            figure(
+                "reaching-reached",
+                reached.title,
+                PERCENT,
+                self.reader(_reached),
+                better=HIGHER,
+                possible=SHARE,
+                measure=reached,
+            ),
+        ]
 
-    def conditions(self, result: ReachingResult) -> dict[str, object]:
+    def column(self, session: Session) -> dict[str, str]:
+        """List the medians in the order in which a reach unfolds, and then count what failed."""
+        values, result = super().column(session), self.shown(session)
+        names = [figure.unit.after(figure.label) for figure in reaches.FIGURES.values()]
+        tried = result.reaches
+        return {name: values[name] for name in names} | {
+            tr("No start from rest"): out_of(sum(r.reaction_s is None for r in tried), len(tried)),
+            tr("No stop in the target"): out_of(sum(not r.arrived for r in tried), len(tried)),
+            tr("Set off with no target"): out_of(result.false_starts, result.catch_trials),
+        }
+
+    def conditions(self, result: ReachingResult) -> Conditions:
         return {
             tr("the screen's aids"): (result.radius_m, result.cued),
             tr("the scoring of reaches"): result.method,
@@ -57,87 +108,20 @@ class ReachingReport(ArmTest[ReachingResult]):
         said = reaches.summary(result.reaches) if result.reliable else NOT_SHOWN
         return together([said, *result.warnings])
 
-    def printed(
-        self, session: Session, results: list[ReachingResult], recordings: Recordings
-    ) -> Section:
-        result = self.shown(session)
+    def sections(self, viewing: Viewing, results: list[ReachingResult]) -> list[Section]:
+        result, lead = self.shown(viewing.session), self.finding(viewing.session, results)
         body = tr(
             "The targets were {distance} from the middle, and the robot gave no help.",
             distance=mm(result.distance_m),
         )
-        return Section(
-            tr("Reaching"), body, table=self.table(session), lead=self.finding(session, results)
-        )
-
-    def section(
-        self, session: Session, results: list[ReachingResult], recordings: Recordings
-    ) -> Section:
-        result = self.shown(session)
-        charts = drawn(
-            recordings,
+        charts = viewing.charts(
             result.recording,
-            lambda whole: reaches.charts(result.reaches, stretches(whole), result.radius_m),
+            lambda recording: reaches.charts(result.reaches, stretches(recording), result.radius_m),
         )
-        return replace(self.printed(session, results, recordings), charts=charts)
+        return [self.with_table(Section(tr("Reaching"), body, charts, lead=lead), viewing)]
 
     def rows(self, session: Session, results: list[ReachingResult]) -> Iterator[tuple[str, Row]]:
         for test in results:
-            for number, one in enumerate(test.reaches, 1):
-                row = {name: value for name, value in asdict(one).items() if name != "target_m"}
+            for number, reach in enumerate(test.reaches, 1):
+                row = {name: value for name, value in asdict(reach).items() if name != "target_m"}
                 yield test.kind, {"reach": number, **row, "reliable": test.reliable}
-
-    def observations(
-        self, session: Session, results: list[ReachingResult]
-    ) -> Iterator[Observation]:
-        for test in results:
-            share = 100 * _reached(test) if test.reliable else None
-            yield Observation(
-                "reaching-reached", tr("Targets reached"), share, "%", why_none=test.warnings
-            )
-            for field, (name, unit, scale, _) in reaches.FIGURES.items() if test.reliable else ():
-                if (value := typical(test.reaches, field)) is not None:
-                    code = "-".join(["reaching", *name.lower().replace(",", "").split()])
-                    yield Observation(
-                        code, f"Reaching: {name.lower()}", scale * value, _UCUM.get(unit, unit)
-                    )
-
-    def measures(self, sessions: Sequence[Session]) -> list[Measure]:
-        shared = Measure("", "", {}, conditions=self.conditions_of, unaffected_by=(FORCE_LIMIT,))
-        times = {
-            tr("Movement"): self.reading(lambda test: _followed(test, "movement_s")),
-            tr("Reaction"): self.reading(lambda test: _followed(test, "reaction_s")),
-        }
-        aim = {"": self.reading(lambda test: _followed(test, "direction_error_deg"))}
-        return [
-            replace(
-                shared,
-                title=tr("Reaching time"),
-                unit="s",
-                readings=times,
-                digits=2,
-                main=0,
-                better=LOWER,
-                headline=tr("Movement"),
-            ),
-            replace(
-                shared, title=tr("Error of aim"), unit="°", readings=aim, digits=1, better=LOWER
-            ),
-            replace(
-                shared,
-                title=tr("Targets reached"),
-                unit="%",
-                readings={"": self.reading(_reached)},
-                scale=100,
-                possible=SHARE,
-                better=HIGHER,
-            ),
-        ]
-
-    def how_to_read(self, sessions: Sequence[Session], charts: bool) -> str:
-        missed = any(_reached(test) < 1 for test in map(self.counted, sessions) if test)
-        return missed * (
-            tr(
-                "Movement time counts only the targets that were reached, so it may rise when a "
-                "patient first reaches the harder ones."
-            )
-        )

@@ -6,16 +6,23 @@ import statistics
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict
 from functools import partial
+from typing import Any
 
 from app.clinic.results import Session
 from app.features.strength.analysis import Push
 from app.features.strength.result import PUSH_DIRECTIONS, StrengthResult
 from app.language import phrase, together, tr
 from app.reports.chart import Chart, Mark, Section, Series
-from app.reports.feature_report import Observation, Recordings, Report, Row
-from app.reports.measures import HIGHER, Estimate, Measure, Reading
+from app.reports.feature_report import Report, Row, Viewing
+from app.reports.figures import HIGHER, Figure, Measure
+from app.reports.readings import Bound, Estimate, Reading, Unknown
 from app.reports.shapes import Ink, ring
+from app.reports.units import NEWTONS
 from app.reports.wording import number
+
+STRENGTH = Measure(phrase("Strength"))
+UNMOVED = phrase("The handle did not move.")
+INCOMPLETE = phrase("Not every direction was tested.")
 
 
 def _way(push: Push) -> complex:
@@ -26,14 +33,17 @@ def _words(push: Push) -> str:
     return PUSH_DIRECTIONS[round(push.direction_deg)]
 
 
+def _reading(push: Push) -> Reading:
+    if push.force_N is None:
+        return Unknown(UNMOVED)
+    return Estimate(push.force_N, bound=Bound.AT_LEAST if push.beyond_limit else None)
+
+
 def _force(push: Push) -> str:
     if push.force_N is None:
         return tr("did not move")
-    return (
-        tr("at least {force}", force=number(push.force_N))
-        if push.beyond_limit
-        else number(push.force_N)
-    )
+    force = number(push.force_N)
+    return Bound.AT_LEAST.before(force) if push.beyond_limit else force
 
 
 def _chart(result: StrengthResult) -> Chart:
@@ -58,6 +68,16 @@ def _chart(result: StrengthResult) -> Chart:
     )
 
 
+def _unmoved(result: StrengthResult) -> str:
+    if not (still := [_words(push) for push in result.pushes if push.force_N is None]):
+        return ""
+    return tr(
+        "The handle did not move {ways}: any push there was too weak or too brief to be told from "
+        "friction.",
+        ways=together(still, "; "),
+    )
+
+
 def summary(result: StrengthResult) -> str:
     pushes, sentences = result.pushes, []
     weakest = min(pushes, key=lambda push: push.force_N or 0.0, default=None)
@@ -69,14 +89,7 @@ def summary(result: StrengthResult) -> str:
                 force=_force(weakest),
             )
         )
-    if still := [_words(push) for push in pushes if push.force_N is None]:
-        sentences.append(
-            tr(
-                "The handle did not move {ways}: any push there was too weak or too brief to be "
-                "told from friction.",
-                ways=together(still, "; "),
-            )
-        )
+    sentences.append(_unmoved(result))
     if beyond := sum(push.beyond_limit for push in pushes):
         sentences.append(
             tr(
@@ -98,29 +111,87 @@ def summary(result: StrengthResult) -> str:
     return together(sentences)
 
 
-def strength(session: Session, summary: Callable[[list[float]], float]) -> Estimate | None:
-    """Of the first full test. A push that did not move the handle counts as none."""
-    for test in session.assessments:
-        if isinstance(test, StrengthResult) and len(test.pushes) == len(PUSH_DIRECTIONS):
-            return Estimate(summary([push.force_N or 0.0 for push in test.pushes]))
-    return None
+def _counted(session: Session) -> StrengthResult | None:
+    """Return the session's first whole test, or else its last."""
+    tests = [test for test in session.assessments if isinstance(test, StrengthResult)]
+    whole = (test for test in tests if len(test.pushes) == len(PUSH_DIRECTIONS))
+    return next(whole, tests[-1] if tests else None)
 
 
-def strength_limit(session: Session) -> Estimate | None:
-    """Known only where it was reached, and so held the figures down."""
-    for test in session.assessments:
-        if isinstance(test, StrengthResult) and any(push.beyond_limit for push in test.pushes):
-            return Estimate(test.limit_N)
-    return None
+def _towards(direction_deg: int, session: Session) -> Reading | None:
+    pushes = test.pushes if (test := _counted(session)) else ()
+    return next((_reading(p) for p in pushes if round(p.direction_deg) == direction_deg), None)
+
+
+def _weakest(pushes: list[Estimate]) -> Estimate:
+    return min(pushes, key=lambda push: push.value)
+
+
+def _mean(pushes: list[Estimate]) -> Estimate:
+    bound = Bound.AT_LEAST if any(push.bound for push in pushes) else None
+    return Estimate(statistics.fmean(push.value for push in pushes), bound=bound)
+
+
+def _overall(combine: Callable[[list[Estimate]], Estimate], session: Session) -> Reading | None:
+    """It is unknown unless every direction gave a force."""
+    if not (test := _counted(session)):
+        return None
+    if len(test.pushes) < len(PUSH_DIRECTIONS):
+        return Unknown(INCOMPLETE, listed=False)
+    forces = [force for force in map(_reading, test.pushes) if isinstance(force, Estimate)]
+    if len(forces) < len(test.pushes):
+        return Unknown(_unmoved(test))
+    return combine(forces)
+
+
+def _limit(session: Session) -> Estimate | None:
+    """It is given only where it was reached, and so held the other figures down."""
+    test = _counted(session)
+    return Estimate(test.limit_N) if test and any(p.beyond_limit for p in test.pushes) else None
 
 
 class StrengthReport(Report[StrengthResult]):
     result = StrengthResult
     topic = phrase("Strength")
 
-    def section(
-        self, session: Session, results: list[StrengthResult], recordings: Recordings
-    ) -> Section:
+    def figures(self, sessions: Sequence[Session]) -> list[Figure]:
+        figure = partial(Figure, unit=NEWTONS, better=HIGHER)
+        directions = [
+            figure(
+                f"strength-{degrees}",
+                words.capitalize(),
+                read=partial(_towards, degrees),
+                meaning=f"Strength of a push {words}",
+            )
+            for degrees, words in PUSH_DIRECTIONS.items()
+        ]
+
+        def followed(code: str, line: str, **more: Any) -> Figure:
+            return figure(
+                code,
+                f"{STRENGTH.title}: {line.lower()}",
+                in_fhir=False,
+                measure=STRENGTH,
+                line=line,
+                **more,
+            )
+
+        return [
+            *directions,
+            followed(
+                "weakest-strength",
+                tr("Weakest"),
+                read=partial(_overall, _weakest),
+                dashed=True,
+                headline=True,
+            ),
+            followed("mean-strength", tr("Mean"), read=partial(_overall, _mean)),
+            followed(
+                "limit-of-strength", tr("Limit, if reached"), read=_limit, dashed=True, judged=False
+            ),
+        ]
+
+    def sections(self, viewing: Viewing, results: list[StrengthResult]) -> list[Section]:
         """A programme may test more than once: each test has a chart and a column."""
         several = len(results) > 1
         table = [
@@ -134,7 +205,7 @@ class StrengthReport(Report[StrengthResult]):
                 [words.capitalize(), *(test.get(words, tr("not tested")) for test in forces)]
             )
         lead = (tr("In the last test:") + " ") * several + summary(results[-1])
-        return Section(tr("Strength"), "", [_chart(result) for result in results], table, lead)
+        return [Section(tr("Strength"), "", [*map(_chart, results)], table, lead)]
 
     def finding(self, session: Session, results: list[StrengthResult]) -> str:
         return summary(results[-1])
@@ -142,34 +213,3 @@ class StrengthReport(Report[StrengthResult]):
     def rows(self, session: Session, results: list[StrengthResult]) -> Iterator[tuple[str, Row]]:
         for test in results:
             yield from ((test.kind, asdict(one) | {"limit_N": test.limit_N}) for one in test.pushes)
-
-    def observations(
-        self, session: Session, results: list[StrengthResult]
-    ) -> Iterator[Observation]:
-        for push in (push for test in results for push in test.pushes):
-            yield Observation(
-                f"strength-{round(push.direction_deg)}", f"Strength of a push {_words(push)}",
-                push.force_N, "N", at_least=push.beyond_limit,
-                why_none=["The handle did not move."], unreliable=False,
-            )  # fmt: skip
-
-    def measures(self, sessions: Sequence[Session]) -> list[Measure]:
-        readings: dict[str, Reading] = {
-            tr("Weakest"): partial(strength, summary=min),
-            tr("Mean"): partial(strength, summary=statistics.fmean),
-            tr("Limit, if reached"): strength_limit,
-        }
-        return [
-            Measure(
-                tr("Strength"),
-                "N",
-                readings,
-                better=HIGHER,
-                headline=tr("Weakest"),
-                unjudged=(tr("Limit, if reached"),),
-            )
-        ]
-
-    def how_to_read(self, sessions: Sequence[Session], charts: bool) -> str:
-        reached = not charts and any(map(strength_limit, sessions))
-        return tr("A strength at the robot's limit means at least that much.") * reached

@@ -1,6 +1,7 @@
 """Stiffness through a stretch."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -8,13 +9,16 @@ from app.clinic.results import Session
 from app.features.stretch.result import StretchResult, middle, peak_force, stiffness_at
 from app.language import phrase, together, tr
 from app.reports.chart import Chart, Mark, Section, Series
-from app.reports.feature_report import NOT_SHOWN, Observation, Recordings, Report, Row
-from app.reports.measures import ANY, Estimate, Measure, Question, each
+from app.reports.feature_report import NOT_SHOWN, Observation, Report, Row, Viewing
+from app.reports.figures import ANY, Figure, Measure, Question
+from app.reports.readings import Estimate, Part, Reading, Unknown
 from app.reports.shapes import Ink
+from app.reports.units import NEWTONS_PER_METRE
 from app.reports.wording import number, span, with_interval
 
 TITLE = phrase("Stretch")
 ALONG = phrase("Along the stretch, from the centre (mm)")
+NOT_THAT_FAR = phrase("The slow stretch did not get that far.")
 WAYS: dict[float, str] = {
     0: phrase("to the right"),
     90: phrase("away from the body"),
@@ -119,34 +123,55 @@ def _section(result: StretchResult) -> Section:
     return Section(TITLE, together(_findings(result)), _charts(result), table)
 
 
-def stretch_stiffness(session: Session, where: tuple[float, float]) -> Estimate | None:
-    """Of the first reliable slow stretch that way, and so far from the centre, if it got there."""
-    direction_deg, place = where
-    for result in session.assessments:
-        if not (isinstance(result, StretchResult) and result.reliable and result.slow):
-            continue
-        first, last = middle(result.slow, 2)
-        if result.direction_deg == direction_deg and first <= place <= last:
-            value, width = stiffness_at(result.slow, np.array([place]))
+def _stiffness(direction_deg: float, place_m: float, session: Session) -> Reading | None:
+    """Read the first reliable slow stretch that went that way, and got that far from the centre."""
+    tests = [test for test in session.assessments if isinstance(test, StretchResult)]
+    if not (tests := [test for test in tests if test.direction_deg == direction_deg]):
+        return None
+    for curve in (test.slow for test in tests if test.reliable and test.slow):
+        first, last = middle(curve, 2)
+        if first <= place_m <= last:
+            value, width = stiffness_at(curve, np.array([place_m]))
             return Estimate(value.item(), width.item())
-    return None
+    if any(test.reliable for test in tests):
+        return Unknown(NOT_THAT_FAR, listed=False)
+    return Unknown.because_of(tests[-1].warnings, listed=False)
+
+
+def _figures(direction_deg: float, out_m: float) -> Iterator[Figure]:
+    measure = Measure(tr("Stretch {towards}", towards=way(direction_deg)), Question.RESISTANCE)
+    for code, line, place_m in (
+        ("centre", tr("At the centre"), 0.0),
+        (f"{1000 * out_m:.0f}-mm-out", tr("{out:.0f} mm out", out=1000 * out_m), out_m),
+    ):
+        yield Figure(
+            f"slow-stretch-{direction_deg:g}-{code}",
+            f"{measure.title}, {line.lower()}",
+            NEWTONS_PER_METRE,
+            partial(_stiffness, direction_deg, place_m),
+            possible=ANY,
+            in_fhir=False,
+            measure=measure,
+            line=line,
+            dashed=not place_m,
+        )
 
 
 def _observations(result: StretchResult) -> Iterator[Observation]:
-    names = "stretch", "Arm stiffness at one place in a stretch"
+    observation = partial(Observation, "stretch", "Arm stiffness at one place in a stretch", "N/m")
     if not result.reliable:
-        yield Observation(*names, None, why_none=result.warnings)
+        yield observation(Unknown.because_of(result.warnings))
         return
     for curve in result.curves.values():
         places = middle(curve, 3)
         for place, value, width in zip(places, *stiffness_at(curve, places), strict=True):
             parts = [
-                ("stretch-stiffness-ci95", width, "N/m"),
-                ("stretch-direction", result.direction_deg, "deg"),
-                ("stretch-speed", 1000 * curve.speed_m_s, "mm/s"),
-                ("distance-from-centre", 1000 * place, "mm"),
+                Part("stretch-stiffness-ci95", width, "N/m"),
+                Part("stretch-direction", result.direction_deg, "deg"),
+                Part("stretch-speed", 1000 * curve.speed_m_s, "mm/s"),
+                Part("distance-from-centre", 1000 * place, "mm"),
             ]
-            yield Observation(*names, value, "N/m", parts)
+            yield observation(Estimate(value, parts=parts))
 
 
 def _rows(result: StretchResult) -> Iterator[Row]:
@@ -162,10 +187,18 @@ class StretchReport(Report[StretchResult]):
     result = StretchResult
     topic = phrase("Stretch")
 
-    def section(
-        self, session: Session, results: list[StretchResult], recordings: Recordings
-    ) -> Section:
-        return _section(results[-1])
+    def figures(self, sessions: Sequence[Session]) -> list[Figure]:
+        """Each direction stretches other muscles, and so has figures of its own.
+
+        Every session is read at the same places: the centre, and two thirds of the way out in the
+        latest.
+        """
+        tests = (test for session in sessions for test in self.results_in(session))
+        outer = {test.direction_deg: 2 / 3 * test.half_length_m for test in tests}
+        return [figure for towards in sorted(outer) for figure in _figures(towards, outer[towards])]
+
+    def sections(self, viewing: Viewing, results: list[StretchResult]) -> list[Section]:
+        return [_section(results[-1])]
 
     def finding(self, session: Session, results: list[StretchResult]) -> str:
         if not (result := results[-1]).reliable:
@@ -184,26 +217,4 @@ class StretchReport(Report[StretchResult]):
         return ((one.kind, row) for one in results for row in _rows(one))
 
     def observations(self, session: Session, results: list[StretchResult]) -> Iterator[Observation]:
-        return (found for one in results for found in _observations(one))
-
-    def measures(self, sessions: Sequence[Session]) -> list[Measure]:
-        """By direction, since each stretches other muscles. Every session is read at the same
-        places: the centre, and two thirds of the way out in the latest."""
-        outer = {r.direction_deg: 2 / 3 * r.half_length_m for s in sessions for r in self.own(s)}
-        measures = []
-        for towards, out in sorted(outer.items()):
-            places = {
-                tr("At the centre"): (towards, 0.0),
-                tr("{out:.0f} mm out", out=1000 * out): (towards, out),
-            }
-            readings = each(stretch_stiffness, places)
-            measures.append(
-                Measure(
-                    tr("Stretch {towards}", towards=way(towards)),
-                    "N/m",
-                    readings,
-                    possible=ANY,
-                    question=Question.RESISTANCE,
-                )
-            )
-        return measures
+        return (observation for test in results for observation in _observations(test))

@@ -1,8 +1,10 @@
 """Each exercise's figures for a session. Laps with no hand on the handle never count."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from app.clinic.exercise import Exercise
 from app.clinic.programme import Step
@@ -12,46 +14,44 @@ from app.control.paths import Shape
 from app.features.training import events
 from app.features.training.exercises import by_exercise, cut_short, plain, settled
 from app.features.training.settings import TRAIN, Settings
-from app.language import tr
-from app.reports.measures import (
-    HIGHER,
-    LOWER,
-    SHARE,
-    Estimate,
-    Measure,
-    Question,
-    Reading,
-    each,
-    mean_of,
-)
+from app.language import phrase, tr
+from app.reports.figures import HIGHER, LOWER, SHARE, Figure, Measure, Question
+from app.reports.readings import Estimate, mean_of
+from app.reports.set_up import Conditions
+from app.reports.units import PERCENT, Unit
+
+MM_RMS, SPARC = Unit("mm rms", "mm", 1000), Unit("SPARC", "1")
+CUT_SHORT = phrase("Laps that were cut short had more help than a whole run, so they stand apart.")
+HELP_SCALE = phrase("Help is on a logarithmic scale, so 50% is far less than half of full help.")
+Read = Callable[[Session, Exercise], Estimate | None]
 
 
-def _own_laps(session: Session, exercise: Exercise) -> list[Lap]:
+def _active_laps(session: Session, exercise: Exercise) -> list[Lap]:
     laps = by_exercise(session.laps).get(exercise, [])
     return [lap for lap in laps if lap.hand_on and exercise.mode is not Mode.PASSIVE]
 
 
 def help_needed(session: Session, exercise: Exercise) -> Estimate | None:
-    return mean_of(lap.help for lap in settled(_own_laps(session, exercise)))
+    return mean_of(lap.help for lap in settled(_active_laps(session, exercise)))
 
 
 def error(session: Session, exercise: Exercise) -> Estimate | None:
-    return mean_of(lap.rms_error_m for lap in _own_laps(session, exercise))
+    return mean_of(lap.rms_error_m for lap in _active_laps(session, exercise))
 
 
 def smoothness(session: Session, exercise: Exercise) -> Estimate | None:
     return mean_of(
-        lap.sparc for lap in _own_laps(session, exercise) if exercise.shape is Shape.CIRCLE
+        lap.sparc for lap in _active_laps(session, exercise) if exercise.shape is Shape.CIRCLE
     )
 
 
 def patient_share(session: Session, exercise: Exercise) -> Estimate | None:
     """Only when assisted: without help, the share is always the whole."""
-    laps = _own_laps(session, exercise)
+    laps = _active_laps(session, exercise)
     return mean_of(lap.patient_share for lap in laps if exercise.mode is Mode.ASSIST)
 
 
-def _conditions(session: Session, exercise: Exercise) -> dict[str, object]:
+def _conditions(session: Session, exercise: Exercise) -> Conditions:
     laps, asked = by_exercise(session.laps).get(exercise), Settings.of(session.prescription)
     if not laps or cut_short(session, exercise):
         return {}
@@ -74,58 +74,67 @@ def _conditions(session: Session, exercise: Exercise) -> dict[str, object]:
     }
 
 
-def of_exercise(exercise: Exercise) -> list[Measure]:
-    """Laps that ended under nearly full help are followed apart from whole runs."""
-    runs = {exercise.label: False, tr("Cut short: {label}", label=exercise.label.lower()): True}
+def _of_runs(read: Read, exercise: Exercise, short: bool, session: Session) -> Estimate | None:
+    return read(session, exercise) if cut_short(session, exercise) == short else None
 
-    def readings(read: Callable[[Session, Exercise], Estimate | None]) -> dict[str, Reading]:
-        return each(
-            lambda one, short: read(one, exercise) if cut_short(one, exercise) == short else None,
-            runs,
+
+def of_exercise(exercise: Exercise, sessions: Sequence[Session]) -> list[Figure]:
+    """Declare an exercise's figures. Runs that ended under nearly full help are followed apart."""
+    assisted = exercise.mode is Mode.ASSIST
+    name = f"{exercise.shape}-clockwise" if exercise.clockwise else exercise.shape
+    conditions = partial(_conditions, exercise=exercise)
+    any_short = any(cut_short(session, exercise) for session in sessions)
+    measure = partial(
+        Measure,
+        question=Question.HELP if assisted else Question.ABILITY,
+        caution=CUT_SHORT if any_short else "",
+    )
+
+    def lines(code: str, chart: Measure, unit: Unit, read: Read, **more: Any) -> list[Figure]:
+        whole = Figure(
+            f"training-{code}-{name}-{exercise.mode}",
+            f"{chart.title}: {exercise.label}",
+            unit,
+            partial(_of_runs, read, exercise, False),
+            in_fhir=False,
+            conditions=conditions,
+            measure=chart,
+            line=exercise.label,
+            **more,
         )
+        short_line = tr("Cut short: {label}", label=exercise.label.lower())
+        short = replace(
+            whole,
+            code=f"{whole.code}-cut-short",
+            label=f"{chart.title}. {short_line}",
+            read=partial(_of_runs, read, exercise, True),
+            line=short_line,
+            dashed=True,
+            headline=False,
+            judged=False,
+        )
+        return [whole, short]
 
-    question = Question.HELP if exercise.mode is Mode.ASSIST else Question.ABILITY
-    conditions, (whole, short) = partial(_conditions, exercise=exercise), runs
-    measure = partial(Measure, main=0, conditions=conditions, question=question, unjudged=(short,))
-    # With help, the distance is the controller's doing as much as the patient's.
-    alone = exercise.mode is not Mode.ASSIST
+    help_chart = measure(tr("Help needed"), chart_note=HELP_SCALE)
+    smooth_chart = measure(
+        tr("Smoothness"), table_note=tr("A smoothness nearer to zero is smoother.")
+    )
+    error_chart = measure(tr("Distance from the target"))
+    share_chart = measure(tr("Patient's share of the work"))
+    share = partial(lines, possible=SHARE, headline=True)
+    # With help, distance and smoothness are the controller's doing as much as the patient's.
+    lower, higher = (0, 0) if assisted else (LOWER, HIGHER)
     return [
-        measure(
-            tr("Help needed"),
-            "%",
-            readings(help_needed),
-            100,
-            0,
-            SHARE,
-            better=LOWER,
-            headline=whole,
+        *share("help", help_chart, PERCENT, help_needed, better=LOWER),
+        *lines("error", error_chart, MM_RMS, error, digits=1, better=lower, headline=not assisted),
+        *lines(
+            "smoothness",
+            smooth_chart,
+            SPARC,
+            smoothness,
+            digits=2,
+            better=higher,
+            possible=(-math.inf, 0),
         ),
-        measure(
-            tr("Distance from the target"),
-            "mm rms",
-            readings(error),
-            1000,
-            1,
-            better=LOWER * alone,
-            headline=whole if alone else None,
-        ),
-        measure(
-            tr("Smoothness"),
-            "SPARC",
-            readings(smoothness),
-            1,
-            2,
-            (-math.inf, 0),
-            better=HIGHER * alone,
-        ),
-        measure(
-            tr("Patient's share of the work"),
-            "%",
-            readings(patient_share),
-            100,
-            0,
-            SHARE,
-            better=HIGHER,
-            headline=whole,
-        ),
+        *share("share", share_chart, PERCENT, patient_share, better=HIGHER),
     ]

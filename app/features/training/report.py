@@ -1,19 +1,20 @@
 """What is said of training, in one session and over the weeks."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from app.clinic.dose import Exercised
 from app.clinic.results import Lap, Session
 from app.control.gains.adaptation import SECTORS, Adaptation
 from app.features.training import dose, measures, sections
-from app.features.training.exercises import SETTLING_LAPS, by_exercise, cut_short, settled
+from app.features.training.exercises import SETTLING_LAPS, by_exercise
 from app.features.training.settings import TRAIN, Settings
 from app.language import phrase, tr, tr_count
 from app.reports.chart import Section
-from app.reports.feature_report import Observation, Recordings, Report, Row
-from app.reports.measures import Measure
+from app.reports.feature_report import ExerciseReport, Observation, Row, StandardReport, Viewing
+from app.reports.figures import Figure
+from app.reports.readings import Estimate, Part
 from app.reports.wording import NONE, mm, number, percent
 
 _LAP_KEYS = (
@@ -40,11 +41,11 @@ def _exercised(session: Session, apart: str) -> Iterator[str]:
         yield f"{exercise.label}:{apart[-1]}{apart.join(parts)}"
 
 
-class TrainingReport(Report[Lap]):
+class TrainingReport(ExerciseReport[Lap], StandardReport[Lap]):
     result = Lap
     topic = phrase("Training")
     headings = (phrase("Training"),)
-    unlike = phrase("Training differed in {what}, which affects help and error.")
+    conditions_differ = phrase("Training differed in {what}, which affects help and error.")
     method = phrase(
         "In training, the hand follows a moving target. Help runs from 100%, where the robot leads "
         "the hand, to 0%. When it assists as needed, the robot begins with full help, or with "
@@ -56,18 +57,20 @@ class TrainingReport(Report[Lap]):
         settling_laps=SETTLING_LAPS,
     )
 
-    def section(self, session: Session, results: list[Lap], recordings: Recordings) -> Section:
-        return sections.overview(session, recordings)
+    def figures(self, sessions: Sequence[Session]) -> list[Figure]:
+        exercises = by_exercise(lap for session in sessions for lap in session.laps)
+        return [figure for kind in exercises for figure in measures.of_exercise(kind, sessions)]
 
     def finding(self, session: Session, results: list[Lap]) -> str:
         return sections.done(session)
 
-    def details(self, session: Session) -> Section:
-        return sections.lap_table(session)
-
-    def printed(self, session: Session, results: list[Lap], recordings: Recordings) -> Section:
-        brief = [[*row[:3], *row[5:7]] for row in sections.lap_table(session).table]
-        return Section(tr("Laps"), sections.done(session), table=brief)
+    def sections(self, viewing: Viewing, results: list[Lap]) -> list[Section]:
+        session = viewing.session
+        laps = sections.lap_table(session)
+        if viewing.in_terminal:
+            brief = [[*row[:3], *row[5:7]] for row in laps.table]
+            return [Section(tr("Laps"), sections.done(session), table=brief)]
+        return [sections.overview(session, viewing.recordings), replace(laps, appendix=True)]
 
     def rows(self, session: Session, results: list[Lap]) -> Iterator[tuple[str, Row]]:
         return (("lap", _row(lap)) for lap in results)
@@ -75,16 +78,17 @@ class TrainingReport(Report[Lap]):
     def observations(self, session: Session, results: list[Lap]) -> Iterator[Observation]:
         for lap in (lap for lap in results if lap.hand_on):
             parts = [
-                ("help", 100 * lap.help, "%"),
-                ("largest-lead", lap.max_lead_deg, "deg"),
-                ("time-waited", lap.wait_s, "s"),
-                ("peak-force", lap.peak_force_N, "N"),
+                Part("help", 100 * lap.help, "%"),
+                Part("largest-lead", lap.max_lead_deg, "deg"),
+                Part("time-waited", lap.wait_s, "s"),
+                Part("peak-force", lap.peak_force_N, "N"),
             ]
             text = f"Distance from the target, lap {lap.lap}: {lap.exercise.label}"
-            yield Observation("tracking-error", text, 1000 * lap.rms_error_m, "mm", parts)
+            error = Estimate(1000 * lap.rms_error_m, parts=parts)
+            yield Observation("tracking-error", text, "mm", error)
 
     def missing(self, session: Session) -> str:
-        return tr("No lap was completed.") * (TRAIN in session.programme.kinds)
+        return tr("No lap was completed.") if TRAIN in session.programme.kinds else ""
 
     def settings(self, session: Session) -> dict[str, str]:
         if TRAIN not in session.programme.kinds:
@@ -116,17 +120,3 @@ class TrainingReport(Report[Lap]):
 
     def cells(self, session: Session, narrow: bool) -> list[str]:
         return ["\n".join(_exercised(session, "\n" if narrow else ", ")) or NONE]
-
-    def measures(self, sessions: Sequence[Session]) -> list[Measure]:
-        exercises = by_exercise(lap for session in sessions for lap in session.laps)
-        return [one for exercise in exercises for one in measures.of_exercise(exercise)]
-
-    def how_to_read(self, sessions: Sequence[Session], charts: bool) -> str:
-        if charts:
-            return sections.HELP_SCALE * any(settled(session.laps) for session in sessions)
-        return tr("A smoothness nearer to zero is smoother.")
-
-    def cautions(self, sessions: Sequence[Session]) -> list[str]:
-        short = any(cut_short(one, kind) for one in sessions for kind in by_exercise(one.laps))
-        apart = tr("Laps that were cut short had more help than a whole run, so they stand apart.")
-        return super().cautions(sessions) + [apart] * short

@@ -13,11 +13,10 @@ from app.features.training.exercises import by_exercise, settled
 from app.language import phrase, together, tr, tr_count
 from app.reports.chart import Chart, Mark, Section, Series, Ticks, counted, plane_chart, trace
 from app.reports.feature_report import Recordings, unreadable
-from app.reports.measures import Estimate
+from app.reports.readings import Estimate
 from app.reports.shapes import Ink
 from app.reports.wording import NONE, number, percent
 
-HELP_SCALE = phrase("Help is on a logarithmic scale, so 50% is far less than half of full help.")
 SIDES = (phrase("right"), phrase("far"), phrase("left"), phrase("near"))
 SECTOR_TICKS = [
     (4.0 - k, together(pair)) for k, pair in enumerate(zip(SECTORS, SIDES, strict=True))
@@ -122,7 +121,7 @@ def done(session: Session) -> str:
     """A line for each exercise."""
     lines = [_summary(session, *group) for group in by_exercise(session.laps).items()]
     if settled(session.laps):
-        lines.append(HELP_SCALE)
+        lines.append(measures.HELP_SCALE)
     return together(lines, "\n")
 
 
@@ -185,7 +184,7 @@ def lap_table(session: Session) -> Section:
         names = [tr("Exercise"), *(lap.exercise.label for lap in session.laps)]
         table = [[*row, name] for row, name in zip(table, names, strict=True)]
     text = (
-        HELP_SCALE
+        measures.HELP_SCALE
         + " "
         + tr(
             "Error is the hand's typical (rms) distance from the target. Smoothness is the "

@@ -11,6 +11,7 @@ from app.clinic.results import Session
 from app.language import listed, phrase, together, tr, tr_count
 from app.reports import verdicts
 from app.reports.course import MAIN_MEASURES, Course, Outlook, courses, main_courses, outlook
+from app.reports.feature_report import standard_reports
 from app.reports.patient_record import PatientRecord
 from app.reports.sections import dose, goals, scores
 from app.reports.wording import NONE, day, percent
@@ -36,20 +37,30 @@ _HEADLINES = {
 
 
 def row(course: Course) -> list[str]:
-    """First and latest are of the sessions that the verdict compares."""
-    measure, compared = course.measure, course.compared
-    first, latest = (measure.plain(compared[k][1]) for k in (0, -1))
+    """Return a row of the table. First and latest are of the sessions that the verdict compares."""
+    figure, compared = course.figure, course.compared
+    (_, first), (_, latest) = compared[0], compared[-1]
     return [
-        f"{course.name} ({measure.unit})",
-        first,
-        latest if len(compared) > 1 else NONE,
-        verdicts.change(course.trend, measure.digits),
-        verdicts.verdict(course.trend, measure.better),
+        course.heading,
+        figure.plain(first),
+        figure.plain(latest) if len(compared) > 1 else NONE,
+        verdicts.change(course.trend, figure.digits),
+        verdicts.verdict(course.trend, figure.better),
     ]
 
 
 def _titles(some: Sequence[Course]) -> str:
-    return listed(dict.fromkeys(one.measure.title.lower() for one in some))
+    return listed(dict.fromkeys(course.measure.title.lower() for course in some))
+
+
+def _as_json(course: Course, main: bool) -> dict[str, Any]:
+    figure = course.figure
+    return verdicts.as_json(figure.label, course.trend) | {
+        "unit": figure.unit.symbol,
+        "main": main,
+        "change_is": verdicts.direction(course.trend, figure.better) if course.gain else None,
+        "figure": figure.code,
+    }
 
 
 class Answer:
@@ -58,8 +69,9 @@ class Answer:
     def __init__(self, record: PatientRecord, sessions: Sequence[Session]) -> None:
         self.record, self.sessions = record, sessions
         self.courses = courses(sessions, record.reports)
+        self.judged = [course for course in self.courses if course.figure.judged]
         self.main = main_courses(self.courses)
-        self._shown = self.main or [one for one in self.courses if one.judged][:MAIN_MEASURES]
+        self._shown = self.main or self.judged[:MAIN_MEASURES]
         self.outlook = outlook(self.main)
 
     @property
@@ -120,7 +132,7 @@ class Answer:
 
     def _waiting(self) -> str:
         """How long until there may be a verdict."""
-        needs = [one.trend.days_needed for one in self.main if one.measure.better and one.current]
+        needs = [c.trend.days_needed for c in self.main if c.figure.better and c.current]
         if self.outlook is Outlook.TOO_EARLY:
             more = tr_count(
                 "{count} more session",
@@ -151,9 +163,9 @@ class Answer:
         return said
 
     def _left_out(self) -> str:
-        if not (partial := [one for one in self._shown if len(one.compared) < len(one.found)]):
+        if not (partial := [c for c in self._shown if len(c.compared) < len(c.visits)]):
             return ""
-        unlike = listed(dict.fromkeys(what for one in partial for what in one.unlike))
+        unlike = listed(dict.fromkeys(what for c in partial for what in c.differing_conditions))
         text = tr(
             "Some sessions differ in {unlike}, and are left out of {measures}.",
             unlike=unlike,
@@ -166,12 +178,29 @@ class Answer:
             )
         return text
 
+    def _gaps(self) -> list[str]:
+        """Say so where the table's latest value is older than the latest test."""
+        return [
+            tr(
+                "The latest test gave no value for {figure}. {reason}",
+                figure=course.figure.label.lower(),
+                reason=course.gap,
+            )
+            for course in self._shown
+            if course.gap
+        ]
+
+    @cached_property
+    def _summaries(self) -> list[tuple[str, dict[str, Any]]]:
+        reports = standard_reports(self.record.reports)
+        return [report.progress_summary(self.sessions) for report in reports]
+
     def sentences(self) -> list[str]:
         """A paragraph each, without the dose and the goals."""
         record = self.record
         paragraphs = [
-            together([*self._changes(), self._waiting(), self._left_out()]),
-            *(report.so_far(self.sessions) for report in record.reports),
+            together([*self._changes(), self._waiting(), self._left_out(), *self._gaps()]),
+            *(words for words, _ in self._summaries),
             *scores.important_changes(record.scores, record.patient.stroke_on),
         ]
         return [*filter(None, paragraphs)]
@@ -182,13 +211,7 @@ class Answer:
 
     def as_json(self, today: date) -> dict[str, Any]:
         """These keys are a public interface."""
-        measures = [
-            verdicts.as_json(one.name, one.trend)
-            | {"unit": one.measure.unit, "main": any(one is main for main in self.main)}
-            | {"change_is": verdicts.direction(one.trend, one.measure.better) if one.gain else None}
-            for one in self.courses
-            if one.judged
-        ]
+        measures = [_as_json(c, any(c is main for main in self.main)) for c in self.judged]
         found = {
             "outlook": self.outlook,
             "sessions": len(self.sessions),
@@ -198,6 +221,6 @@ class Answer:
             "scores": scores.as_json(self.record.scores),
             **goals.as_json(self.record.patient.goals),
         }
-        for report in self.record.reports:
-            found |= report.so_far_json(self.sessions)
+        for _, keys in self._summaries:
+            found |= keys
         return found

@@ -10,7 +10,7 @@ from app.clinic.patient import WeeklyDose
 from app.clinic.results import Session
 from app.language import day_in_brief, phrase, tr, tr_count
 from app.reports.chart import Chart, Mark, Section, Series
-from app.reports.feature_report import Reports
+from app.reports.feature_report import Reports, exercise_reports
 from app.reports.shapes import Ink
 from app.reports.wording import NONE, day, number, percent
 
@@ -30,7 +30,7 @@ MOST_TICKS = 6
 
 def exercises(session: Session, reports: Reports) -> list[Exercised]:
     """In the order in which they began, and then those that never did."""
-    found = [one for report in reports for one in report.exercises(session)]
+    found = [one for report in exercise_reports(reports) for one in report.exercises(session)]
     return sorted(found, key=lambda one: one.recording or math.inf)
 
 

@@ -10,13 +10,15 @@ from app.language import listed, phrase, together, tr
 from app.reports import verdicts
 from app.reports.chart import Chart, Section
 from app.reports.course import Course, courses
-from app.reports.feature_report import Reports
-from app.reports.measures import Question, differing, set_up
+from app.reports.feature_report import Reports, standard_reports
+from app.reports.figures import Question
 from app.reports.sections import dose, standing
 from app.reports.sections.trend_charts import measure_chart, score_charts
+from app.reports.set_up import differing, marked_if_simulated, set_up
 from app.reports.wording import NONE, day, moment
 
 BARS = phrase("Bars are 95% intervals within a session.")
+ARROW = phrase("An arrow marks a limit: the true value may lie further that way.")
 BAND = phrase(
     "A shaded band is the 95% interval of the trend over the sessions that were set up alike."
 )
@@ -31,24 +33,31 @@ def setup_warning(sessions: Sequence[Session]) -> str:
 
 
 def _cautions(sessions: Sequence[Session], reports: Reports) -> list[str]:
-    return list(dict.fromkeys(one for report in reports for one in report.cautions(sessions)))
+    cautions = []
+    for report in reports:
+        figures = report.figures(sessions)
+        readers = dict.fromkeys(figure.conditions for figure in figures)
+        unlike = (what for read in readers for what in differing(filter(None, map(read, sessions))))
+        if names := dict.fromkeys(unlike):
+            cautions.append(tr(report.conditions_differ, what=listed(names)))
+        cautions += [figure.measure.caution for figure in figures if figure.measure]
+    return [*dict.fromkeys(filter(None, cautions))]
 
 
-def _text(opening: str, sessions: Sequence[Session], reports: Reports, charts: bool) -> str:
-    notes = [report.how_to_read(sessions, charts) for report in reports]
-    warnings = [setup_warning(sessions), *_cautions(sessions, reports)]
-    return together([opening, *notes, *warnings])
+def _text(notes: Iterable[str], sessions: Sequence[Session], reports: Reports) -> str:
+    return together([*dict.fromkeys(notes), setup_warning(sessions), *_cautions(sessions, reports)])
 
 
 def _charts(some: Iterable[Course], sessions: Sequence[Session]) -> list[Chart]:
-    measures = groupby(some, lambda course: id(course.measure))
-    return [measure_chart(list(own), sessions) for _, own in measures]
+    measures = groupby(some, lambda course: course.measure)
+    return [measure_chart(list(lines), sessions) for _, lines in measures]
 
 
 def _legend(every: Sequence[Course], sessions: Sequence[Session], reports: Reports) -> str:
-    return _text(
-        together((BARS, BAND * any(one.trend.line for one in every))), sessions, reports, True
-    )
+    band = BAND if any(course.trend.line for course in every) else ""
+    arrow = ARROW if any(e.bound for course in every for _, e in course.visits) else ""
+    notes = (course.measure.chart_note for course in every)
+    return _text([BARS, band, arrow, *notes], sessions, reports)
 
 
 def over_time(sessions: Sequence[Session], reports: Reports) -> Section:
@@ -75,59 +84,55 @@ def of_scores(scores: Sequence[Score]) -> Section:
     return Section(tr("Clinical scores"), charts=charts)
 
 
+def _first_and_latest_row(course: Course) -> list[str]:
+    figure, visits = course.figure, course.visits
+    first, latest = ([figure.with_interval(e), day(s.day)] for s, e in (visits[0], visits[-1]))
+    change = verdict = NONE
+    if figure.judged:
+        change = verdicts.change(course.trend, figure.digits)
+        verdict = verdicts.verdict(course.trend, figure.better)
+        if len(course.compared) < len(visits):
+            count, total = len(course.compared), len(visits)
+            verdict += " " + tr("({count} of {total} compared)", count=count, total=total)
+    return [course.heading, *first, *(latest if len(visits) > 1 else [NONE, NONE]), change, verdict]
+
+
 def first_and_latest(sessions: Sequence[Session], reports: Reports) -> Section:
-    """Of one arm."""
-    table = [
-        [tr("Measure"), tr("First"), tr("On"), tr("Latest"), tr("On"), tr("Change"), tr("Verdict")]
-    ]
-    for course in courses(sessions, reports):
-        measure, judged = course.measure, [NONE, NONE]
-        first, latest = (
-            [measure.words(e), day(s.day)] for s, e in (course.found[0], course.found[-1])
-        )
-        if course.judged:
-            judged = [
-                verdicts.change(course.trend, measure.digits),
-                verdicts.verdict(course.trend, measure.better),
-            ]
-            if len(course.compared) < len(course.found):
-                judged[1] += " " + tr(
-                    "({count} of {total} compared)",
-                    count=len(course.compared),
-                    total=len(course.found),
-                )
-        latest = latest if len(course.found) > 1 else [NONE, NONE]
-        table.append([f"{course.name} ({measure.unit})", *first, *latest, *judged])
-    if len(table) == 1:
+    """Return a table of every figure that is followed. The sessions are of one arm."""
+    if not (every := courses(sessions, reports)):
         return Section(tr("First and latest"), tr("No session has a result to follow."))
     opening = tr(
         "The first and the latest valid result of each measure. Among this many, a first sign or "
         "two can be expected by chance."
     )
-    return Section(tr("First and latest"), _text(opening, sessions, reports, False), table=table)
+    text = _text([opening, *(course.measure.table_note for course in every)], sessions, reports)
+    header = [
+        tr("Measure"),
+        tr("First"),
+        tr("On"),
+        tr("Latest"),
+        tr("On"),
+        tr("Change"),
+        tr("Verdict"),
+    ]
+    table = [header, *map(_first_and_latest_row, every)]
+    return Section(tr("First and latest"), text, table=table)
 
 
 def session_table(
     sessions: Sequence[Session], reports: Reports, narrow: bool = False
 ) -> list[list[str]]:
-    table = [
-        [
-            tr("Date"),
-            tr("Programme"),
-            tr("Arm"),
-            tr("Status"),
-            *(h for one in reports for h in one.headings),
-        ]
-    ]
-    table[0].append(tr("Dose"))
+    standard = standard_reports(reports)
+    headings = [heading for report in standard for heading in report.headings]
+    table = [[tr("Date"), tr("Programme"), tr("Arm"), tr("Status"), *headings, tr("Dose")]]
     for session in sessions:
-        cells = [cell for report in reports for cell in report.cells(session, narrow)]
+        cells = [cell for report in standard for cell in report.cells(session, narrow)]
         cells.append(dose.brief(dose.of_session(session, reports)))
         table.append(
             [
                 moment(session.started_at),
                 session.programme.label,
-                session.prescription.arm.label.lower() + tr(", simulated") * session.simulated,
+                marked_if_simulated(session.prescription.arm.label.lower(), session),
                 standing.status(session),
                 *([NONE] * len(cells) if session.voided else cells),
             ]
@@ -144,7 +149,8 @@ def side_by_side(first: Session, second: Session, reports: Reports) -> Section:
         )
     pair = (first, second)
     table = [list(row) for row in zip(*session_table(pair, reports, narrow=True), strict=True)]
-    parts = [p for report in reports if (p := report.side_by_side(*pair, setup_warning(pair)))]
+    offered = (r.side_by_side(*pair, setup_warning(pair)) for r in standard_reports(reports))
+    parts = [*filter(None, offered)]
     text = together([*(part.text for part in parts), *_cautions(pair, reports)])
     return Section(
         tr("Side by side"), text, [chart for part in parts for chart in part.charts], table

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,37 +12,40 @@ from app.analysis.reaches import ReachScore, typical
 from app.language import phrase, together, tr, tr_count
 from app.reports.chart import Chart, Section, Series, plane_chart
 from app.reports.shapes import Ink, ring
-from app.reports.wording import number, out_of
+from app.reports.units import CENTIMETRES_PER_SECOND, DEGREES, RATIO, SECONDS, Unit
+from app.reports.wording import number
 
-# By the score's field: its name, its unit as shown, the scale to that unit, and the digits.
-FIGURES = {
-    "reaction_s": (phrase("Reaction time"), "s", 1, 2),
-    "movement_s": (phrase("Movement time"), "s", 1, 2),
-    "direction_error_deg": (phrase("Initial direction error"), "°", 1, 1),
-    "path_ratio": (phrase("Path length ratio"), "", 1, 2),
-    "speed_peaks": (phrase("Speed peaks"), "", 1, 1),
-    "peak_speed_m_s": (phrase("Peak speed"), "cm/s", 100, 1),
-    "initial_distance_ratio": (phrase("Initial distance ratio"), "", 1, 2),
-    "initial_speed_ratio": (phrase("Initial speed ratio"), "", 1, 2),
-    "min_max_speed_m_s": (phrase("Speed, peak to trough"), "cm/s", 100, 1),
-    "posture_speed_m_s": (phrase("Speed while waiting"), "cm/s", 100, 2),
+
+class ReachFigure(NamedTuple):
+    code: str
+    label: str
+    unit: Unit
+    digits: int
+
+
+FIGURES = {  # by the field of a reach's score
+    "reaction_s": ReachFigure("reaction-time", phrase("Reaction time"), SECONDS, 2),
+    "movement_s": ReachFigure("movement-time", phrase("Movement time"), SECONDS, 2),
+    "direction_error_deg": ReachFigure(
+        "initial-direction-error", phrase("Initial direction error"), DEGREES, 1
+    ),
+    "path_ratio": ReachFigure("path-length-ratio", phrase("Path length ratio"), RATIO, 2),
+    "speed_peaks": ReachFigure("speed-peaks", phrase("Speed peaks"), RATIO, 1),
+    "peak_speed_m_s": ReachFigure("peak-speed", phrase("Peak speed"), CENTIMETRES_PER_SECOND, 1),
+    "initial_distance_ratio": ReachFigure(
+        "initial-distance-ratio", phrase("Initial distance ratio"), RATIO, 2
+    ),
+    "initial_speed_ratio": ReachFigure(
+        "initial-speed-ratio", phrase("Initial speed ratio"), RATIO, 2
+    ),
+    "min_max_speed_m_s": ReachFigure(
+        "speed-peak-to-trough", phrase("Speed, peak to trough"), CENTIMETRES_PER_SECOND, 1
+    ),
+    "posture_speed_m_s": ReachFigure(
+        "speed-while-waiting", phrase("Speed while waiting"), CENTIMETRES_PER_SECOND, 2
+    ),
 }
 MOST_DRAWN, DRAWN_POINTS, LONGEST_DRAWN_S = 64, 80, 10.0
-
-
-def _heading(name: str, unit: str) -> str:
-    return f"{name} ({unit})" if unit else name
-
-
-def figures(reaches: Sequence[ReachScore]) -> dict[str, str]:
-    counts = {
-        tr("No start from rest"): sum(one.reaction_s is None for one in reaches),
-        tr("No stop in the target"): sum(not one.arrived for one in reaches),
-    }
-    return {
-        _heading(name, unit): number(typical(reaches, field), digits, scale)
-        for field, (name, unit, scale, digits) in FIGURES.items()
-    } | {name: out_of(count, len(reaches)) for name, count in counts.items()}
 
 
 def summary(reaches: Sequence[ReachScore]) -> str:
@@ -112,8 +116,8 @@ def file_section(found: FoundReaches) -> Section:
     ]
     for one in reaches:
         cells = [
-            number(getattr(one, field), digits * (field != "speed_peaks"), scale)
-            for field, (_, _, scale, digits) in shown
+            number(getattr(one, field), 0 if field == "speed_peaks" else digits, unit.scale)
+            for field, (_, _, unit, digits) in shown
         ]
         table.append([number(one.start_s, 2), *cells, number(one.path_length_m, 1, 100)])
     text = together([summary(reaches)] * found.targets_known + found.warnings)

@@ -2,12 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 from app.clinic.results import Session
 from app.language import together, tr
 from app.reports.chart import Section
-from app.reports.feature_report import Recordings, Report, Reports
+from app.reports.feature_report import Recordings, Reports, Viewing, exercise_reports
 from app.reports.sections import dose
 from app.reports.wording import duration, mm, short
 
@@ -30,7 +29,7 @@ def settings(session: Session, reports: Reports) -> Section:
             y=mm(asked.centre_y_m),
         ),
     }
-    for report in reports:
+    for report in exercise_reports(reports):
         rows |= report.settings(session)
     rows |= {
         tr("Force limit"): f"{short(asked.force_limit_N)} N",
@@ -63,9 +62,17 @@ def settings(session: Session, reports: Reports) -> Section:
     return Section(tr("Settings"), table=[[tr("Setting"), tr("Value")], *map(list, rows.items())])
 
 
-def with_course(section: Section, report: Report[Any], course: Sequence[Session]) -> Section:
-    """Adds what the sessions so far show together."""
-    return replace(section, body=f"{section.body} {report.so_far(course)}".strip())
+def feature_sections(viewing: Viewing, reports: Reports) -> list[Section]:
+    """Return what the features say of their results, with the dose before the appendices."""
+    sections = [
+        section
+        for report in reports
+        if (results := report.results_in(viewing.session))
+        for section in report.sections(viewing, results)
+    ]
+    if done := dose.section(viewing.session, reports):
+        sections.append(replace(done, body="") if viewing.in_terminal else done)
+    return sorted(sections, key=lambda section: section.appendix)
 
 
 def session_sections(
@@ -75,17 +82,6 @@ def session_sections(
     course: Sequence[Session] = (),
     other_arm: Sequence[Session] = (),
 ) -> list[Section]:
-    """The most important first, and none that would be empty. `course` ends with the session."""
-    found = [(report, results) for report in reports if (results := report.own(session))]
-
-    def own(report: Report[Any], results: list[Any]) -> list[Section]:
-        first = with_course(report.section(session, results, recordings), report, course)
-        return [report.beside_other_arm(first, session, other_arm), *report.further(session)]
-
-    return [
-        *(section for one in found for section in own(*one)),
-        *filter(None, [dose.section(session, reports)]),
-        *filter(None, (report.details(session) for report, _ in found)),
-        events(session),
-        settings(session, reports),
-    ]
+    """Return every section, the most important first. `course` ends with the session."""
+    viewing = Viewing(session, recordings, course, other_arm)
+    return [*feature_sections(viewing, reports), events(session), settings(session, reports)]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from app.clinic.patient import Score
 from app.clinic.results import FINISHED_EARLY, EventKind, Session, Status
 from app.language import together, tr, tr_count, worded
-from app.reports.feature_report import Reports
+from app.reports.feature_report import Reports, StandardReport
 from app.reports.sections import dose
 from app.reports.wording import duration
 
@@ -35,8 +35,11 @@ def findings(session: Session, reports: Reports, scores: Sequence[Score] = ()) -
     if session.finished_early:
         found[tr("Programme")] += f" {FINISHED_EARLY}"
     for report in reports:
-        results = report.own(session)
-        if said := report.finding(session, results) if results else report.missing(session):
+        if results := report.results_in(session):
+            said = report.finding(session, results)
+        else:
+            said = report.missing(session) if isinstance(report, StandardReport) else ""
+        if said:
             topic = tr(report.topic)
             found[topic] = f"{found.get(topic, '')} {said}".lstrip()
     if (done := dose.of_session(session, reports)).bouts:

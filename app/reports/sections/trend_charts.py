@@ -10,11 +10,13 @@ from app.language import day_in_brief, worded
 from app.reports import verdicts
 from app.reports.chart import Chart, Mark, Series, Ticks
 from app.reports.course import Course
-from app.reports.measures import ANY
+from app.reports.figures import ANY
+from app.reports.readings import Bound
 from app.reports.shapes import Ink
 from app.reports.wording import day, moment
 
-STAR = "     *"  # a label is centred on its point
+STAR = "     *"  # A label is centred on its point, so spaces move it aside.
+ARROWS = {Bound.AT_LEAST: 1, None: 0, Bound.AT_MOST: -1}
 INKS = (Ink.BLUE, Ink.ORANGE, Ink.GREEN, Ink.PURPLE)
 BAND_STEPS = 12
 
@@ -49,43 +51,58 @@ def band(trend: Trend, ink: Ink = Ink.BLUE, possible: tuple[float, float] = ANY)
     return Series("", points, ink, Mark.BAND, errors=[*map(line.band, weeks)])
 
 
-def measure_chart(courses: Sequence[Course], sessions: Sequence[Session]) -> Chart:
-    """`courses` are those of one measure. The one that leads has its trend drawn."""
-    measure, series, said = courses[0].measure, list[Series](), ""
-    places = {name: index for index, name in enumerate(measure.readings)}
-    leading = min(
-        courses, key=lambda c: (c.reading != measure.headline, places[c.reading] != measure.main)
+def _series(course: Course, banded: bool) -> Series:
+    figure = course.figure
+    visits = sorted(course.visits, key=lambda visit: _when(visit[0]))
+    name, unit = figure.line or course.measure.title, figure.unit
+    return Series(
+        figure.line,
+        [complex(_when(session), estimate.value * unit.scale) for session, estimate in visits],
+        INKS[1 + course.siblings.index(figure) % 3] if figure.dashed else Ink.BLUE,
+        Mark.DOTS if banded else Mark.JOINED,
+        open=figure.dashed,
+        errors=[estimate.half_width * unit.scale for _, estimate in visits],
+        arrows=[ARROWS[estimate.bound] for _, estimate in visits],
+        tips=[
+            f"{moment(session.started_at)}\n{name}: {figure.with_interval(estimate)} {unit.symbol}"
+            for session, estimate in visits
+        ],
+        sessions=[session.id for session, _ in visits],
     )
-    for course in courses:
-        name, found = course.reading, sorted(course.found, key=lambda one: _when(one[0]))
-        solid = places[name] == measure.main or len(places) == 1
-        ink = Ink.BLUE if solid else INKS[1 + places[name] % 3]
-        tips = [
-            f"{moment(s.started_at)}\n{name or measure.title}: {measure.words(e)} {measure.unit}"
-            for s, e in found
-        ]
-        if banded := course is leading and course.judged and bool(course.trend.line):
-            series.insert(0, band(course.trend, ink, measure.possible))
-            said = f"{name}: " * (len(courses) > 1) + verdicts.in_brief(
-                course.trend, measure.better
-            )
-        series.append(
-            Series(
-                name, [complex(_when(s), e.value * measure.scale) for s, e in found], ink,
-                Mark.DOTS if banded else Mark.JOINED, not solid,
-                [e.half_width * measure.scale for _, e in found], tips=tips,
-                sessions=[s.id for s, _ in found],
-            )
-        )  # fmt: skip
-    ticks = date_ticks([_when(session) for session in sessions])
-    starred = {s.id for s in sessions if measure.starred(s)}
-    spots = [spot for one in series for spot in zip(one.sessions, one.points, strict=False)]
-    mixed = any(session not in starred for session, _ in spots)
-    stars = [(point, STAR) for session, point in spots if mixed and session in starred]
+
+
+def _stars(courses: Sequence[Course]) -> list[tuple[complex, str]]:
+    """Star the values of an earlier method, if they share the chart with the present one's."""
+    figure, visits = courses[0].figure, [visit for course in courses for visit in course.visits]
+    stars = [
+        (complex(_when(session), estimate.value * figure.unit.scale), STAR)
+        for session, estimate in visits
+        if figure.outdated(session)
+    ]
+    return stars if len(stars) < len(visits) else []
+
+
+def measure_chart(courses: Sequence[Course], sessions: Sequence[Session]) -> Chart:
+    """Draw the courses of one measure. The one that leads has its trend drawn, and its verdict."""
+    leading = min(courses, key=lambda course: (not course.figure.headline, course.figure.dashed))
+    figure, verdict = leading.figure, ""
+    banded = figure.judged and leading.trend.line is not None
+    series = [_series(course, banded and course is leading) for course in courses]
+    if banded:
+        ink = next(s.ink for s, course in zip(series, courses, strict=True) if course is leading)
+        series.insert(0, band(leading.trend, ink, figure.possible))
+        verdict = worded(verdicts.in_brief(leading.trend, figure.better))
+        verdict = f"{figure.line}: {verdict}" if len(courses) > 1 else verdict
     return Chart(
-        measure.title, worded(said)[:1].upper() + worded(said)[1:], measure.unit, series, ticks,
-        from_zero=measure.possible[1] > 0, labels=stars, possible=measure.possible,
-    )  # fmt: skip
+        leading.measure.title,
+        verdict[:1].upper() + verdict[1:],
+        figure.unit.symbol,
+        series,
+        date_ticks([_when(session) for session in sessions]),
+        from_zero=figure.possible[1] > 0,
+        labels=_stars(courses),
+        possible=figure.possible,
+    )
 
 
 def score_charts(scale: Scale, scores: Sequence[Score]) -> Iterator[Chart]:

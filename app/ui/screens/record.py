@@ -10,10 +10,10 @@ from app.clinic.patient import Patient, Score
 from app.clinic.users import Right
 from app.language import tr
 from app.reports.chart import Section
-from app.reports.measures import by_arm
 from app.reports.patient_record import PatientRecord
 from app.reports.sections import briefing, dose, progress, scores, standing
 from app.reports.sections.answer import Answer
+from app.reports.set_up import by_arm
 from app.reports.wording import moment
 from app.services import exports
 from app.services.outlooks import RECENT

@@ -22,6 +22,7 @@ from app.hw.sim.load import LinearLoad, Load
 from app.hw.sim.simulator import SimulatorSpec
 from app.hw.truth import Truth
 from app.registry import prescribed
+from app.reports.feature_report import Viewing
 from app.session.controls import Intent, State
 from app.session.plan import Plan
 from benchmarks import stages
@@ -171,7 +172,7 @@ def test_a_muscle_unlike_the_model_catches_and_tissue_that_gives_way_does_not():
     assert (found.reliable, session.stops) == (True, [])
     assert found.neural_N == pytest.approx(true.neural_N, abs=found.ci95.neural_N)
     assert found.catch_m == pytest.approx(true.catch_m, abs=found.ci95.catch_m)
-    section = REPORT.section(session, [found], None)
+    (section,) = REPORT.sections(Viewing(session, None), [found])
     assert "behaves like a reflex begins" in section.text
     *curves, _ = section.charts[0].series
     assert [curve.speed_m_s for curve in found.curves[:3]] == pytest.approx(

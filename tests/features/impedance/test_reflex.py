@@ -31,6 +31,7 @@ from app.hw.sim.patient import SimulatedPatient
 from app.hw.sim.simulator import SimulatorSpec
 from app.hw.sim.traits import traits_of
 from app.registry import prescribed
+from app.reports.feature_report import Viewing
 from app.reports.sections import progress
 from app.validation.trial import Trial
 from benchmarks import stages
@@ -75,12 +76,12 @@ def test_a_tremor_is_measured_and_is_no_reflex():
     said = REPORT.finding(session, session.measurements)
     assert reflex_section.NONE_FOUND in said
     assert "trembled at 5." in said
-    assert [one.title for one in REPORT.measures([session])] == ["Mean stiffness", "Tremor"]
+    assert {f.measure.title for f in REPORT.figures([session])} == {"Mean stiffness", "Tremor"}
 
 
 def test_the_therapist_sees_the_reflex_beside_the_tissue_with_its_direction():
     session = spastic()
-    (section,) = REPORT.further(session)
+    _, section, _ = REPORT.sections(Viewing(session, None), session.measurements)
     assert "behaves like a reflex was found at 4 of the 4 points" in section.text
     assert "away from the body" in section.text
     arrows = [np.diff(one.points[:2])[0] for one in section.charts[0].series[1::2]]
@@ -91,7 +92,7 @@ def test_the_therapist_sees_the_reflex_beside_the_tissue_with_its_direction():
     assert chart.series[0].points[0].imag == pytest.approx(np.mean(forces))
     rows = [row for sheet, row in exports.rows(session) if row["phase"] is Phase.PRE]
     assert [row["reflex_resistance_N"] for row in rows if row["reliable"]] == forces
-    coded = {one.code: one.value for one in exports.observations(session)}
+    coded = {one.code: one.reading.value for one in exports.observations(session)}
     assert [coded[f"reflex-like-resistance-pre-{point}"] for point in (1, 2, 3, 4)] == forces
 
 
@@ -105,7 +106,7 @@ def test_an_earlier_method_is_starred_only_beside_the_present_one():
     assert "* An earlier method" in mixed.text
     assert (alone.charts[0].labels, "earlier method" in alone.text) == ([], False)
     assert "no verdict" in progress.side_by_side(old, new, [REPORT]).text
-    assert not REPORT.further(old)
+    assert len(REPORT.sections(Viewing(old, None), old.measurements)) == 2  # none on the reflex
 
 
 def test_a_re_analysis_stands_beside_the_stored_result(armloop, data_dir, tmp_path):

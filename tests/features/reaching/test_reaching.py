@@ -10,6 +10,7 @@ from app.clinic.patient import Side
 from app.errors import ArmloopError
 from app.features.reaching.report import ReachingReport
 from app.hw.sim.traits import traits_of
+from app.reports.feature_report import Viewing
 from benchmarks.therapy import prepared
 from tests.rigs.ability import until_title
 
@@ -50,8 +51,9 @@ def test_the_nearest_test_of_the_other_arm_stands_beside_it(session):
         )  # fmt: skip
 
     def beside(*others):
-        own = report.printed(session, [result], None)
-        return report.beside_other_arm(own, session, of_other_arm([session, *others], session))
+        other_arm = of_other_arm([session, *others], session)
+        viewing = Viewing(session, None, other_arm=other_arm, in_terminal=True)
+        return report.sections(viewing, [result])[0]
 
     never = left(0, 0.9, void_reason="Wrong patient"), left(0, 0.9, simulated=False)
     section = beside(left(-30, 0.8), left(2, 0.27), *never)

@@ -7,7 +7,9 @@ from app.clinic.results import Assessment
 from app.feature import Feature
 from app.reports.chart import Section
 from app.reports.feature_report import Report
-from app.reports.measures import Estimate, Measure
+from app.reports.figures import Figure, Measure
+from app.reports.readings import Estimate
+from app.reports.units import MILLIMETRES
 from app.session.steps import StepType, nowhere
 
 
@@ -30,17 +32,26 @@ def watch(context, step):
 class StillnessReport(Report):
     result = Stillness
 
-    def section(self, session, results, recordings):
-        return Section("Stillness", f"The hand drifted {1000 * results[-1].drift_m:.0f} mm.")
+    def sections(self, viewing, results):
+        return [Section("Stillness", f"The hand drifted {1000 * results[-1].drift_m:.0f} mm.")]
 
-    def measures(self, sessions):
+    def figures(self, sessions):
         def drift(session):
-            return next((Estimate(one.drift_m) for one in self.own(session)), None)
+            return next((Estimate(one.drift_m) for one in self.results_in(session)), None)
 
         def conditions(session):
             return {"the time": Settings.of(session.prescription).still_s}
 
-        return [Measure("Drift", "mm", {"": drift}, 1000, conditions=conditions)]
+        return [
+            Figure(
+                "drift",
+                "Drift",
+                MILLIMETRES,
+                drift,
+                conditions=conditions,
+                measure=Measure("Drift"),
+            )
+        ]
 
 
 FEATURE = Feature({STILL: StepType(watch, lambda plan, index: 2.0, nowhere)}, StillnessReport())

@@ -99,7 +99,7 @@ def test_an_arm_that_is_stiff_at_the_start_gives_the_same_rise_and_peak_in_a_mir
     assert [peak_force(out.slow), peak_force(back.slow)] == pytest.approx([most, most], abs=0.2)
     assert (
         "on the way back: from 15 mm before the centre"
-        in StretchReport().section(None, [back], None).text
+        in StretchReport().sections(None, [back])[0].text
     )
 
 
@@ -107,7 +107,7 @@ def test_progress_reads_stretches_of_different_lengths_at_the_same_place():
     long = result(stretched(stiffening))
     short = replace(long, half_length_m=0.06)
     sessions = [SimpleNamespace(assessments=[one], results=[one]) for one in (long, short)]
-    read = StretchReport().measures(sessions)[0].readings["40 mm out"]
+    read = {figure.line: figure.read for figure in StretchReport().figures(sessions)}["40 mm out"]
     assert [read(one).value for one in sessions] == pytest.approx([60 * np.exp(0.4)] * 2, rel=0.03)
 
 
