@@ -17,6 +17,7 @@ from app.clinic.users import BackupKeyNeeded, Credentials, SignInNeeded
 from app.errors import ArmloopError
 from app.language import tr
 from app.paths import ICON, example_dir
+from app.ui.garbage import Collector
 from app.ui.jobs import Jobs, sentence
 from app.ui.kit import theme
 from app.ui.kit.widgets import column, confirmed, label, panel, progress
@@ -114,6 +115,7 @@ def run(example: bool) -> None:
     application.setApplicationName("Armloop")
     application.setDesktopFileName("armloop")
     application.setWindowIcon(QIcon(str(ICON)))
+    Collector(application)
     install_translation(application)
     theme.apply("system")
     name, bar = label("Armloop", "huge"), progress("Armloop")

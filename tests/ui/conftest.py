@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -7,6 +8,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
 from app.clinic.patient import Patient, Side
 from app.services.records import records_in
 from app.session.controls import Intent, State
+from app.ui.garbage import Collector
 from app.ui.main_window import MainWindow
 
 PATIENCE_MS = 240_000
@@ -132,6 +134,17 @@ class User:
         self.until(lambda: not self.window.app_state.work)
         assert self.window.results.isVisible(), self.window.problem.text()
         return self.window.results
+
+
+@pytest.fixture(autouse=True)
+def collector(qapp):
+    """Garbage is collected as in the program. No widget is left for Python's own collector."""
+    collector = Collector(qapp)
+    yield collector
+    for left in (collector, *QApplication.topLevelWidgets()):
+        left.deleteLater()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    gc.enable()
 
 
 @pytest.fixture

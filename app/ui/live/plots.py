@@ -35,14 +35,17 @@ class Plots(QWidget):
         self._view.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._view.viewport().setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._view.ci.setSpacing(0)
-        self._plots = [self._view.addPlot(row=index, col=0) for index in range(len(strips))]
+        self._plots = [
+            self._view.addPlot(row=index, col=0, enableMenu=False) for index in range(len(strips))
+        ]
         self._tops = [strip.top for strip in strips]
         self.curves = {
             f: plot.plot() for s, plot in zip(strips, self._plots, strict=True) for f in s.figures
         }
         for strip, plot in zip(strips, self._plots, strict=True):
             plot.setMouseEnabled(False, False)
-            plot.setMenuEnabled(False)
+            # pyqtgraph makes this menu anyway, with no owner, so it would outlive the window.
+            plot.ctrlMenu.setParent(self, Qt.WindowType.Popup)
             plot.hideButtons()
             plot.setXRange(-SPAN_S, 0, padding=0.02)
             plot.getAxis("left").setWidth(42)
