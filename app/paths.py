@@ -26,3 +26,7 @@ def data_dir() -> Path:
 def example_dir() -> Path:
     """The example clinic has a database of its own, apart from real records."""
     return data_dir() / EXAMPLE_FOLDER
+
+
+def log_dir() -> Path:
+    return data_dir() / "logs"

@@ -1,11 +1,18 @@
+import atexit
 import os
+import shutil
+import tempfile
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import settings
 
 from app import language
 
+# For a fixture that outlasts a test, and would otherwise write to the real log.
+os.environ["ARMLOOP_DATA_DIR"] = tempfile.mkdtemp(prefix="armloop-tests-")
+atexit.register(shutil.rmtree, os.environ["ARMLOOP_DATA_DIR"], ignore_errors=True)
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 if not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -62,3 +69,9 @@ def armloop(capsys):
         return ended.value.code, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture
+def no_waiting(monkeypatch):
+    """A paused session sleeps between its looks at the controls. Virtual time need not."""
+    monkeypatch.setattr("app.session.runner.time", SimpleNamespace(sleep=lambda seconds: None))

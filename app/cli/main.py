@@ -7,7 +7,7 @@ import sys
 import click
 import platformdirs
 
-from app import __version__
+from app import __version__, log
 from app.cli.output import say_failure, survive_any_encoding
 from app.cli.typed import folded
 from app.errors import OUT_OF_MEMORY, ArmloopError, is_out_of_memory
@@ -52,6 +52,8 @@ COMMANDS = [
 @click.pass_context
 def armloop(context: click.Context, demo: bool) -> None:
     """Measure an arm, train it, measure again, and report. With no command, open the window."""
+    command = log.Impersonal(context.invoked_subcommand or "window")
+    log.note("Armloop started.", version=log.Impersonal(__version__), command=command, demo=demo)
     if context.invoked_subcommand is None:
         from app.cli.window import open_window
 
@@ -76,12 +78,14 @@ def main(arguments: list[str] | None = None) -> None:
         )
         sys.exit(ending or 0)
     except ArmloopError as error:
+        log.failure("The command failed.", error)
         message, code = str(error), 1
     except click.ClickException as error:
         message, code = " ".join(error.format_message().split()), error.exit_code
     except click.Abort:
         message, code = "Cancelled.", 130
     except Exception as error:
+        log.failure("Armloop failed.", error)
         if os.environ.get("ARMLOOP_DEBUG"):
             raise
         message, code = f"Armloop failed with {error!r}; ARMLOOP_DEBUG=1 shows where.", 1

@@ -6,6 +6,7 @@ import threading
 import time
 from typing import Any
 
+from app import log
 from app.control.safety.guard import Limits
 from app.control.stage import Stage
 from app.engine.commands import Command
@@ -86,6 +87,8 @@ class RealTimeEngine:
             self.process.join(SILENCE_S)
             self.process.kill()
             self.process.join()
+            if self.process.exitcode:
+                log.note("The engine's process died.", exit_code=self.process.exitcode)
 
     def _reply(self, patience: float) -> Any:
         with contextlib.suppress(EOFError, OSError):

@@ -8,7 +8,7 @@ import platformdirs
 
 from app.errors import ArmloopError
 from app.paths import ICON
-from app.store.private import private_folder
+from app.private import private_folder
 from app.whole_file import whole_file
 
 

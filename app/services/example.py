@@ -6,11 +6,11 @@ from pathlib import Path
 
 from app.hw.profiles import REALISTIC
 from app.paths import RESOURCES, example_dir
+from app.private import private_folder
 from app.services.local_settings import LocalSettings
 from app.services.records import records_in
 from app.services.robots import RobotChoice
 from app.services.setup import SetUpRun, Task
-from app.store.private import private_folder
 from app.store.records import FILE_NAME, Records
 from app.store.redating import end_yesterday
 from app.whole_file import whole_file

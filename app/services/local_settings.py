@@ -6,8 +6,8 @@ from pathlib import Path
 from pydantic import TypeAdapter, ValidationError
 
 from app.paths import LOCAL_SETTINGS
+from app.private import private_folder
 from app.services.robots import RobotChoice
-from app.store.private import private_folder
 from app.whole_file import whole_file
 
 

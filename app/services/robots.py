@@ -17,7 +17,7 @@ from app.hw.robot import RobotSpec
 from app.hw.sim.simulator import EmptySpec, SimulatorSpec
 from app.language import phrase
 from app.paths import data_dir
-from app.store.private import private_folder
+from app.private import private_folder
 
 SIMULATOR = "sim"
 DEVICES: dict[str, Callable[[Stage, str], RobotSpec]] = {

@@ -17,6 +17,7 @@ from sqlalchemy import select
 from app.clinic.users import BackupKeyNeeded, Right, SignInNeeded
 from app.errors import ArmloopError
 from app.language import phrase
+from app.private import private_file, private_folder
 from app.store import cipher, codec, keys, logins, schema, tables
 from app.store.access import PROTECTED, RECOVERY
 from app.store.audit import Audit
@@ -25,7 +26,6 @@ from app.store.encrypting import keep_encrypted, set_aside
 from app.store.holdings import Holdings
 from app.store.journal import recover
 from app.store.loading import check_row
-from app.store.private import private_file, private_folder
 from app.store.protection import Protection, backup_path, carried_by
 from app.store.transfer import changes, copy_clinic
 from app.whole_file import DRAFTS, whole_file

@@ -13,8 +13,8 @@ from sqlalchemy import URL, Connection, create_engine, event, exc, make_url
 from app.clinic.kinds import Kinds
 from app.errors import ArmloopError
 from app.language import phrase
+from app.private import private_file
 from app.store import cipher
-from app.store.private import private_file
 
 FILE_NAME = "armloop.db"
 BUSY_S = 5.0  # the longest wait for a lock; a server may be silent for twice as long

@@ -17,10 +17,10 @@ from typing import Any
 from app.errors import ArmloopError
 from app.language import phrase
 from app.paths import EXAMPLE_FOLDER, LOCAL_SETTINGS
+from app.private import private_file, private_folder
 from app.store import cipher
 from app.store.database import ENDINGS, FILE_NAME, explaining_file
 from app.store.logins import Logins, put_copy
-from app.store.private import private_file, private_folder
 from app.whole_file import DRAFTS, whole_file
 
 DONE = "encrypted"  # an empty file: everything that was here before has been dealt with

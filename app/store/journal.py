@@ -18,10 +18,10 @@ from app.clinic.results import Event, EventKind, Lap, Measurement, Result, Sessi
 from app.errors import ArmloopError
 from app.language import phrase
 from app.messages import Message
+from app.private import private_folder
 from app.store import codec, tables
 from app.store.audit import Audit
 from app.store.database import Database
-from app.store.private import private_folder
 from app.store.sequence import next_number
 
 _SESSIONS = tables.sessions

@@ -10,11 +10,11 @@ from app.clinic.users import Credentials, Role, SignInNeeded, User
 from app.errors import ArmloopError
 from app.language import phrase
 from app.paths import example_dir
+from app.private import private_folder
 from app.store import cipher, encrypting, keys, logins
 from app.store.access import PROTECTED, Access
 from app.store.database import FILE_NAME, Damaged, Database
 from app.store.logins import Entry, Logins, Roster
-from app.store.private import private_folder
 from app.store.users import enrol
 
 ENCRYPTING_S = 120.0  # the longest wait for another program that is doing it

@@ -13,6 +13,7 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication, QFileDialog, QWidget
 
+from app import log
 from app.clinic.users import BackupKeyNeeded, Credentials, SignInNeeded
 from app.errors import ArmloopError
 from app.language import tr
@@ -135,3 +136,4 @@ def run(example: bool) -> None:
     window.show()
     splash.close()
     application.exec()
+    log.note("The window closed.")

@@ -1,12 +1,12 @@
 """Work that must not freeze the window."""
 
 import threading
-import traceback
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, Signal
 
+from app import log
 from app.errors import OUT_OF_MEMORY, ArmloopError, is_out_of_memory
 from app.language import tr, worded
 
@@ -14,11 +14,12 @@ T = TypeVar("T")
 
 
 def sentence(error: BaseException) -> str:
+    """What the user is told. The log gets the traceback."""
+    log.failure("The window showed an error.", error)
     if isinstance(error, ArmloopError):
         return worded(str(error))
     if is_out_of_memory(error):
         return tr(OUT_OF_MEMORY)
-    traceback.print_tb(error.__traceback__)  # where, but not the message, which may name a patient
     return tr("Armloop failed with {error}.", error=repr(error))
 
 

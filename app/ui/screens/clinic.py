@@ -20,6 +20,7 @@ from app.services import exports
 from app.services.local_settings import LocalSettings
 from app.services.records import Holdings, export_backup
 from app.services.restoring import described, on_protection
+from app.services.support import save_bundle
 from app.ui.app_state import AppState
 from app.ui.jobs import sentence
 from app.ui.kit import theme
@@ -64,6 +65,7 @@ class ClinicScreen(QWidget):
         self.backup = button(tr("&Back up…"), self._back_up)
         self.restore = button(tr("&Restore…"), self._restore)
         self.research = button(tr("&Export for research…"), self._export)
+        self.support = button(tr("Save a file for &support…"), self._save_support_file)
         self.audit = Grid(tr("Audit trail"))
         about = tr("A backup is made each day. The research export has no names, dates or notes.")
         left = column(
@@ -83,6 +85,7 @@ class ClinicScreen(QWidget):
                     INDENT,
                 ),
                 self.language_note,
+                row(self.support, None),
             ),
             (
                 card(
@@ -114,6 +117,13 @@ class ClinicScreen(QWidget):
         )
         self.theme.activated.connect(self._restyle)
         self.language.activated.connect(self._choose_language)
+
+    def _save_support_file(self) -> None:
+        app_state, name = self._app_state, str(Path.home() / f"armloop-support-{date.today()}.zip")
+        if chosen := QFileDialog.getSaveFileName(self, tr("Save"), name, "*.zip")[0]:
+            said = tr("Saved {path}. It holds the log, and nothing about a patient.", path=chosen)
+            work = partial(save_bundle, app_state.local_settings.robot, Path(chosen))
+            app_state.jobs.run(tr("Exporting…"), work, lambda _: tell(self.news, said))
 
     def showEvent(self, event: QShowEvent) -> None:
         tell(self.news, "")
