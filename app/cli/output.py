@@ -114,9 +114,11 @@ def print_section(section: "Section") -> None:
 def progress_bar() -> Iterator[Callable[[str, float], None]]:
     """Yields `report(what, share done)`. Without a terminal, each new `what` is printed once."""
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
+    from rich.table import Column
 
     screen = console(stderr=True)
-    columns = (BarColumn(20), TaskProgressColumn(), TextColumn("{task.description}", markup=False))
+    words = TextColumn("{task.description}", markup=False, table_column=Column(no_wrap=False))
+    columns = (BarColumn(20), TaskProgressColumn(), words)
     with Progress(
         *columns, console=screen, transient=True, disable=not screen.is_terminal,
         redirect_stdout=False,

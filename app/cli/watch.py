@@ -12,10 +12,10 @@ from contextlib import contextmanager
 from typing import TypeVar
 
 from app.cli.output import is_terminal, progress_bar
-from app.session.controls import Controls, Intent, State, Work
+from app.session.controls import Controls, Intent, Pain, Request, State, Work
 
 T = TypeVar("T")
-KEYS = {
+KEYS: dict[str, Request] = {
     "p": Intent.PAUSE,
     "r": Intent.RESUME,
     "s": Intent.SKIP,
@@ -27,6 +27,9 @@ KEYS = {
     "[": Intent.SLOWER,
     "+": Intent.MORE_HELP,
     "-": Intent.LESS_HELP,
+    "m": Intent.SMALLER,
+    "l": Intent.LESS_FORCE,
+    **{key: Pain(score) for score, key in enumerate("0123456789t")},
     "<": Intent.LEFT,
     ">": Intent.RIGHT,
 }
@@ -34,12 +37,14 @@ ARROWS = {
     **dict.fromkeys(("\x1b[D", "\x1bOD", "\xe0K", "\0K"), "<"),
     **dict.fromkeys(("\x1b[C", "\x1bOC", "\xe0M", "\0M"), ">"),
 }
+EASING = "to ease off: [ slower, + more help, m smaller, l lower force; pain: 0-9, t for ten"
 HINTS = {
     State.RUNNING: "p pause, s skip, f finish, Esc stop",
-    State.PAUSED: "r resume, s skip, f finish, Esc stop",
+    State.PAUSED: f"r resume, s skip, f finish, Esc stop; {EASING}",
     State.OFFER: "r repeat, s go on, Esc stop",
     State.UNHOMED: "r home, Esc stop",
-    State.LATCHED: "c clear, Esc end",
+    State.HOMING: "p pause, Esc stop",
+    State.LATCHED: f"c clear, Esc end; {EASING}",
 }
 
 

@@ -40,7 +40,7 @@ class Instruction(IntEnum):
     FOLLOW = 3  # follow the target
     EXPLORE = 4  # reach as far as possible towards the marker
     GUIDED = 5  # relax, while the therapist moves the handle
-    PROBE = 6  # hands off: the wiring is being checked, so no loop may be closed
+    PROBE = 6  # hands off: the wiring is being checked
     PUSH = 7  # push towards the marker, building up slowly
     REACH = 8  # go to the target unaided, and stop there
     CIRCLE = 9  # draw circles round the target, setting off along its velocity

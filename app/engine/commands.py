@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from app.control.activities.base import Activity
 from app.control.gains.schedule import GainSchedule
 from app.control.plane import Vec
-from app.control.safety.walls import Walls
+from app.control.safety.guard import Guards
 
 
 @dataclass(frozen=True)
@@ -14,6 +14,7 @@ class Run:
 
     job: int
     activity: Activity | None
+    guards: Guards = Guards()
 
 
 @dataclass(frozen=True)
@@ -27,11 +28,6 @@ class Retune:
 
     schedule: GainSchedule
     pace: float
-
-
-@dataclass(frozen=True)
-class SetWalls:
-    walls: Walls
 
 
 @dataclass(frozen=True)
@@ -49,4 +45,4 @@ class PointHand:
     position: Vec
 
 
-Command = Run | Finish | Retune | SetWalls | ClearStop | Home | PointHand
+Command = Run | Finish | Retune | ClearStop | Home | PointHand

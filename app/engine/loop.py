@@ -11,7 +11,7 @@ from app.control.safety.sensor_check import SensorCheck, readable
 from app.control.safety.stops import Stop
 from app.control.signals import Demand, Instruction, Motion, Reading, tuple_of
 from app.control.stage import Stage
-from app.engine.commands import ClearStop, Command, Finish, Home, PointHand, Retune, Run, SetWalls
+from app.engine.commands import ClearStop, Command, Finish, Home, PointHand, Retune, Run
 from app.engine.live_estimate import LiveEstimate
 from app.engine.samples import Sample
 from app.hw.robot import Robot
@@ -48,7 +48,8 @@ class Loop:
 
     def obey(self, command: Command) -> None:
         match command:
-            case Run(job, activity):
+            case Run(job, activity, guards):
+                self.safety.use(guards)
                 self._job, self._activity, self._estimate = job, activity, self._idle
                 if self._homing:  # whatever comes next, a pause included, ends homing
                     self._homing = False
@@ -59,8 +60,6 @@ class Loop:
                 self._activity.finish()
             case Retune(schedule, pace) if self._activity:
                 self._activity.retune(schedule, pace)
-            case SetWalls(walls):
-                self.safety.walls = walls
             case ClearStop():
                 self._activity = None
                 self.safety.clear()

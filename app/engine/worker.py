@@ -13,7 +13,9 @@ import time
 from collections import deque
 from multiprocessing.connection import Connection
 
-from app.control.safety.guard import BRAKE_S, Limits, Safety
+from app import log
+from app.control.safety.brake import BRAKE_S
+from app.control.safety.guard import Limits, Safety
 from app.control.safety.stops import Stop
 from app.control.stage import Stage
 from app.engine.clock import DeviceClock, HostClock
@@ -38,6 +40,7 @@ class Worker(threading.Thread):
         super().__init__(name="control loop")
         self.commands: deque[Command] = deque()
         self.leaving = False
+        self.error: Exception | None = None  # what ended the loop
         self._loop, self._ring, self._tick_s = loop, ring, tick_s
         self._clock = (DeviceClock if loop.robot.keeps_clock else HostClock)(tick_s)
         self._beats, self._beat_at = 0, time.perf_counter()
@@ -49,7 +52,8 @@ class Worker(threading.Thread):
                     self.tick()
                 for _ in range(round(BRAKE_S / self._tick_s)):
                     self.tick()
-        except Exception:  # the user's program reports the lost engine, in a sentence
+        except Exception as error:  # the user's program reports the lost engine, in a sentence
+            self.error = error
             if os.environ.get("ARMLOOP_DEBUG"):
                 raise
         finally:
@@ -91,9 +95,13 @@ def serve(
     try:
         carried = heat.load() if heat else 0j
         loop = Loop(spec.open(limits), stage, limits, carried)
-    except ArmloopError as error:
+    except Exception as error:
+        log.failure("The engine did not start.", error)
+        if not isinstance(error, ArmloopError):
+            raise
         pipe.send(error)
         return
+    log.note("The engine started.", robot=log.Impersonal(type(loop.robot).__name__))
     gc.collect()
     gc.disable()  # a tick makes no reference cycles
     sys.setswitchinterval(SWITCH_S)
@@ -113,8 +121,14 @@ def serve(
                     pipe.send(loop.robot.status())
                 else:
                     worker.commands.append(message)
+    except Exception as error:
+        log.failure("The engine failed.", error)
+        raise
     finally:
         worker.leaving = True
         worker.join()
         if heat:
             keeper.join()
+        if worker.error:
+            log.failure("The control loop failed.", worker.error)
+        log.note("The engine ended.", stop=loop.safety.stop)

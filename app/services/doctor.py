@@ -26,7 +26,8 @@ from app.services.qt_dependencies import has_screen, require_qt_libraries
 from app.services.records import records_in
 from app.services.robots import RobotChoice
 from app.session.controls import Controls
-from app.session.runner import LATE_S, ActivityRunner
+from app.session.feed import LATE_S
+from app.session.runner import ActivityRunner
 from app.whole_file import check_writable
 
 LEAST_FREE_BYTES = 500e6

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Annotated
 
+from app import log
 from app.clinic.calibration import Calibration, Check
 from app.clinic.settings import Setting, check_bounds
 from app.control.safety.guard import SET_UP_LIMITS
@@ -80,16 +81,18 @@ class SetUpRun:
         return self._calibrator.link
 
     def run(self) -> Outcome:
+        log.note("Set-up work started.", task=self.task)
         with closing(self.engine):
             try:
                 self._calibrator.runner.prepare(to_drive=self.task is not Task.WATCH)
                 outcome = self._work()
             except Stopped:
-                if self.task is Task.WATCH and self._calibrator.runner.latched is Stop.THERAPIST:
+                if self.task is Task.WATCH and self._calibrator.runner.last_stop is Stop.THERAPIST:
                     return Outcome(None, [])
                 raise ArmloopError(
                     phrase("{notice} Nothing was stored.", notice=self.view.notice)
                 ) from None
+        log.note("Set-up work ended.", passed=outcome.passed)
         if outcome.calibration:
             self._records.calibrations.add(outcome.calibration)
         return outcome

@@ -46,12 +46,12 @@ def says_right(context: "Context", holding: Iterator[Samples], moved_m: float) -
     """Reads on from the activity that holds the hand. Only a simulated patient feels `moved_m`,
     which is to the right. Without an answer the session pauses."""
     runner, traits = context.runner, _simulated(context.plan)
-    runner.answer, asked_at = None, runner.now
+    context.answer, asked_at = None, runner.now
     runner.show(asking=True)
     try:
         for _ in holding:
-            if runner.answer:
-                return runner.answer is Intent.RIGHT
+            if context.answer:
+                return context.answer is Intent.RIGHT
             if traits and runner.now - asked_at >= THINKING_S:
                 return feels_right(traits, moved_m, Random(int(context.rng.integers(2**62))))
             if runner.now - asked_at >= PATIENCE_S:

@@ -1,6 +1,7 @@
 """What every step of a running session works with."""
 
 from collections import deque
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import count
 
@@ -8,7 +9,8 @@ import numpy as np
 
 from app.clinic.results import Assessment, Event, Result, Session
 from app.engine.engine import Engine
-from app.session.controls import Controls
+from app.session.controls import Controls, Intent
+from app.session.easing import Tuning
 from app.session.journal import Journal
 from app.session.plan import Plan
 from app.session.recorder import Recorder
@@ -28,6 +30,9 @@ class Context:
         # The steps that are not over, each with its place in the programme and its seconds.
         self.to_do = deque(zip(count(), plan.programme.steps, plan.seconds(), strict=False))
         self.resuming = False  # this step goes on with one that the therapist changed
+        self.tuning = Tuning()
+        self.on_tune: Callable[[Intent], None] | None = None  # an exercise changes speed or help
+        self.answer: Intent | None = None  # the first since the question
         self.total_s = sum(plan.seconds())
 
     def keep(self, result: Result) -> None:

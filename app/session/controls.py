@@ -13,6 +13,7 @@ from app.control.plane import Vec
 from app.engine.engine import Engine
 from app.language import phrase
 from app.session.games.scene import Scene
+from app.session.state import State as State
 
 T_co = TypeVar("T_co", covariant=True)
 Stroke = tuple[Vec, ...]
@@ -30,6 +31,8 @@ class Intent(Enum):
     SLOWER = auto()
     MORE_HELP = auto()
     LESS_HELP = auto()
+    SMALLER = auto()  # this and the next: only in a pause, or after a stop
+    LESS_FORCE = auto()
     LEFT = auto()  # this and the next: the patient's answer
     RIGHT = auto()
 
@@ -44,13 +47,14 @@ class Swap:
     rest_s: float = 0.0
 
 
-class State(Enum):
-    PREPARING = auto()
-    RUNNING = auto()
-    PAUSED = auto()
-    OFFER = auto()  # to repeat something
-    LATCHED = auto()  # by a safety stop
-    UNHOMED = auto()  # resuming homes the robot
+@dataclass(frozen=True)
+class Pain:
+    """What the patient says, from 0 to 10."""
+
+    score: int
+
+
+Request = Intent | Swap | Pain
 
 
 @dataclass(frozen=True)
@@ -91,6 +95,8 @@ class View:
     kind: StepKind | None = None
     coming: Step | None = None
     mode: Mode | None = None  # of an exercise, which can be swapped
+    force_limit_N: float = 0.0
+    size: float = 1.0  # of an exercise, as a share of what was prescribed
     advice: str = ""  # for the therapist
     path: Path | None = None
     weights: Weights | None = None  # while the robot helps
@@ -123,14 +129,14 @@ class Controls:
     def __init__(self, engine: Engine, attended: bool) -> None:
         self.attended = attended
         self._engine = engine
-        self._intents: SimpleQueue[Intent | Swap] = SimpleQueue()
+        self._intents: SimpleQueue[Request] = SimpleQueue()
 
-    def ask(self, intent: Intent | Swap) -> None:
+    def ask(self, intent: Request) -> None:
         if intent in (Intent.HALT, Intent.STOP):
             self._engine.stop()  # at once, even if the session is busy fitting or saving
         self._intents.put(intent)
 
-    def next(self) -> Intent | Swap | None:
+    def next(self) -> Request | None:
         try:
             return self._intents.get_nowait()
         except Empty:

@@ -1,5 +1,6 @@
 """Everything that is settled before a session starts, checked before anything moves."""
 
+import copy
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -65,6 +66,12 @@ class Plan:
     @property
     def limits(self) -> Limits:
         return Limits(force_N=self.prescription.force_limit_N)
+
+    def with_force_limit(self, limit_N: float) -> "Plan":
+        """For a session that is under way, so the steps are not checked again."""
+        lowered = copy.copy(self)
+        vars(lowered)["prescription"] = replace(self.prescription, force_limit_N=limit_N)
+        return lowered
 
     def seconds(self) -> list[float]:
         """About how long each step takes."""

@@ -8,14 +8,15 @@ from typing import Any, NoReturn, TypeVar
 
 import numpy as np
 
+from app import log
 from app.clinic.results import FINISHED_EARLY, Event, EventKind, Timing
 from app.control.activities.base import Activity
 from app.control.activities.carry import Carry
 from app.control.gains.schedule import GainSchedule
 from app.control.plane import Vec
+from app.control.safety.guard import Guards
 from app.control.safety.reversal import VERDICT_S
 from app.control.safety.stops import Stop
-from app.control.signals import Instruction
 from app.control.stage import Stage
 from app.engine.commands import ClearStop, Finish, Home, Retune, Run
 from app.engine.engine import Engine
@@ -25,10 +26,12 @@ from app.hw.robot import Link
 from app.hw.truth import Truth
 from app.language import phrase
 from app.session import notices
-from app.session.controls import Controls, Intent, State, Swap, View
+from app.session.controls import Controls, Intent, Request, View
+from app.session.feed import Feed
+from app.session.state import State, Trigger, after
+from app.session.tolerance import Tolerance
 
 T = TypeVar("T")
-LATE_S = 0.001
 SETTLE_S = 0.4  # at rest, to measure the link's delay and see the sensors
 LONGEST_SETTLE_S = 3.0  # a link that stalls at the start gets this long to show its real delay
 HOMING_S = 90.0
@@ -37,6 +40,8 @@ UNHOMED = phrase(
     "centre mark."
 )
 HOMED = phrase("Homed. Put the hand on the handle, and resume.")
+PAUSED = phrase("Paused. The robot has let go of the hand.")
+CLEARED = phrase("The stop is cleared. Nothing moves until you resume.")
 STILL_PAUSED = phrase("Skipped. Nothing moves until you resume.")
 _ENDINGS = (Intent.HALT, Intent.STOP, Intent.FINISH)
 
@@ -63,31 +68,51 @@ class Interrupted(Exception):
 
 class ActivityRunner:
     def __init__(
-        self, engine: Engine, stage: Stage, controls: Controls, log: Callable[[Event], None]
+        self, engine: Engine, stage: Stage, controls: Controls, keep: Callable[[Event], None]
     ) -> None:
-        self._engine = engine
         self.stage = stage
         self.view = View()
-        self.timing = Timing()
-        self.now = 0.0  # s since the run began
-        self.adjustments: list[Intent] = []  # of speed and help, for the step to take up
-        self.answer: Intent | None = None  # the first since the question
-        self.on_swap: Callable[[Swap], None] = lambda swap: None  # may raise `Swapped`
+        self.tolerance = Tolerance()
+        self.last_stop = Stop.NONE  # until the therapist resumes
+        # Whatever the therapist asks that changes no state. It may raise `Swapped`.
+        self.on_request: Callable[[Request], None] = lambda request: None
+        self._engine = engine
         self._controls = controls
-        self._log = log
+        self._keep = keep
+        self._feed = Feed(
+            engine, stage.tick_s, lambda: self.note(EventKind.WARNING, notices.ACCELEROMETER_FAILED)
+        )
+        self._state = State.PREPARING
+        self._guards = Guards()
         self._job = 0
-        self._origin: float | None = None
-        self.latched = Stop.NONE
-        self._paused = self._stopped = False  # until the therapist resumes
         self._link_unchecked = False
-        self._accelerometers = 0
-        self.homed = False
+
+    @property
+    def now(self) -> float:
+        """Seconds since the run began."""
+        return self._feed.now
+
+    @property
+    def homed(self) -> bool:
+        return self._feed.homed
+
+    @property
+    def timing(self) -> Timing:
+        return self._feed.timing
+
+    @property
+    def truth(self) -> Truth | None:
+        return self._engine.status().truth
 
     def show(self, **changes: Any) -> None:
         self.view = self.view.changed(changes)
 
     def note(self, kind: EventKind, text: str) -> None:
-        self._log(Event(round(self.now, 3), kind, text))
+        self._keep(Event(round(self.now, 3), kind, text))
+
+    def guard_with(self, guards: Guards) -> None:
+        """From the next job on. A feature cannot call this, since it may not import `Guards`."""
+        self._guards = guards
 
     def prepare(self, to_drive: bool = True) -> None:
         """Start the engine, and design from now on for the delay that the link really has.
@@ -111,45 +136,10 @@ class ActivityRunner:
 
     def perform(self, activity: Activity | None) -> Iterator[Samples]:
         """Yield an activity's samples until it is done. With none, rest for as long as asked."""
-        if self._paused:
+        self._change(Trigger.START)
+        if self._state is not State.RUNNING:
             raise Interrupted
-        self._obey()
-        self._run(activity)
-        self.show(state=State.RUNNING, notice="")
-        while True:
-            batch = self._read()
-            own = batch[batch["job"].searchsorted(self._job) :]
-            over = own["done"] | (own["stop"] > 0)
-            end = int(over.argmax()) if over.any() else len(own)
-            if end:
-                yield own[:end]
-            if end < len(own):
-                if stop := own["stop"].max():
-                    self._tripped(self._final_name(Stop(stop)))
-                return
-            self._obey()
-
-    def home(self) -> None:
-        """With an empty handle."""
-        title, began = self.view.title, self.now
-        self.show(title=phrase("Homing"))
-        try:
-            for count, _ in enumerate(self.perform(None)):
-                if count == 0:
-                    self._engine.send(Home())
-                if count and self.homed and self.now > began + 0.3:
-                    return
-                if self.now > began + HOMING_S:
-                    raise ArmloopError(
-                        phrase("Homing did not finish. Check that the handle is free.")
-                    )
-        finally:
-            self.show(title=title)
-
-    def await_homing(self) -> None:
-        """Homing moves an empty handle, so only a therapist can ask for it."""
-        while not self._wait():
-            self.show(notice=HOMED)
+        yield from self._follow(activity)
 
     def carry(self, goal: Vec) -> None:
         for _ in self.perform(Carry(self.stage, goal)):
@@ -162,19 +152,14 @@ class ActivityRunner:
     def retune(self, schedule: GainSchedule, pace: float) -> None:
         self._engine.send(Retune(schedule, pace))
 
-    @property
-    def truth(self) -> Truth | None:
-        return self._engine.status().truth
-
     def let_go(self) -> None:
         self._run(None)
 
     def pause(self, event: str, notice: str) -> NoReturn:
         """Let go of the hand until the therapist resumes, and have `attempt` begin again."""
         self.let_go()
-        self._paused = True
+        self._change(Trigger.PAUSE, notice)
         self.note(EventKind.CONTROL, event)
-        self.show(state=State.PAUSED, notice=notice)
         raise Interrupted
 
     def attempt(self, work: Callable[[], T]) -> T | None:
@@ -195,31 +180,67 @@ class ActivityRunner:
         if not self._controls.attended:
             return first_time
         self.let_go()
-        self.show(state=State.OFFER, notice=notice)
+        self._change(Trigger.OFFER, notice)
         return self._wait()
+
+    def home(self) -> None:
+        """With an empty handle."""
+        title, began = self.view.title, self.now
+        self._change(Trigger.START)
+        self.show(title=phrase("Homing"))
+        try:
+            for count, _ in enumerate(self._follow(None)):
+                if count == 0:
+                    self._engine.send(Home())
+                if count and self.homed and self.now > began + 0.3:
+                    return
+                if self.now > began + HOMING_S:
+                    raise ArmloopError(
+                        phrase("Homing did not finish. Check that the handle is free.")
+                    )
+        finally:
+            self.show(title=title)
+
+    def await_homing(self) -> None:
+        """Homing moves an empty handle, so only a therapist can ask for it."""
+        while not self._wait():
+            self.show(notice=HOMED)
+
+    def _change(self, trigger: Trigger, notice: str = "") -> bool:
+        """The only way to another state. Returns whether the trigger meant anything here."""
+        if state := after(self._state, trigger):
+            self._state = state
+            self.show(state=state, notice=notice)
+        return state is not None
 
     def _run(self, activity: Activity | None) -> None:
         self._job += 1
-        self._engine.send(Run(self._job, activity))
+        guards = self._guards
+        if isinstance(activity, Carry):  # it has a target, even in a step of free movement
+            guards = replace(guards, free_movement=False)
+        self._engine.send(Run(self._job, activity, guards))
 
-    def _read(self) -> Samples:
-        batch = self._engine.read()
-        if self._origin is None:
-            self._origin = float(batch["time"][0])
-        batch["time"] -= self._origin
-        self._keep_time(batch)
-        self.now, self.homed = float(batch["time"][-1]), bool(batch["homed"][-1])
-        felt = batch["acceleration"]
-        working = int(np.isfinite(felt.real).any()) + int(np.isfinite(felt.imag).any())
-        if working < self._accelerometers and not batch["stop"].any():
-            self.note(EventKind.WARNING, notices.ACCELEROMETER_FAILED)
-        self._accelerometers = working
-        return batch
+    def _follow(self, activity: Activity | None) -> Iterator[Samples]:
+        self._obey()
+        self._run(activity)
+        while True:
+            batch = self._feed.read()
+            of_job = batch[batch["job"].searchsorted(self._job) :]
+            over = of_job["done"] | (of_job["stop"] > 0)
+            end = int(over.argmax()) if over.any() else len(of_job)
+            if end:
+                yield of_job[:end]
+            if end < len(of_job):
+                if stop := of_job["stop"].max():
+                    self._latch(self._final_name(Stop(stop)))
+                    raise Interrupted
+                return
+            self._obey()
 
     def _read_until(self, seconds: float) -> bool:
         """Returns early, with True, if a stop latches."""
         while self.now < seconds:
-            if self._read()["stop"].any():
+            if self._feed.read()["stop"].any():
                 return True
         return False
 
@@ -227,111 +248,94 @@ class ActivityRunner:
         """A runaway handle is not put down to the patient before the motors have been checked."""
         ticks = round(VERDICT_S / self.stage.tick_s)
         while stop.runaway and ticks > 0:
-            later = self._read()["stop"]
+            later = self._feed.read()["stop"]
             stop, ticks = Stop(later[-1]) or stop, ticks - len(later)
         return stop
 
-    def _keep_time(self, batch: Samples) -> None:
-        driving = batch["instruction"] != Instruction.REST.value
-        old, time_s = self.timing, batch["time"]
-        late = batch["late"][driving]
-        steps = (time_s - np.concatenate(([self.now], time_s[:-1])))[driving] / self.stage.tick_s
-        self.timing = Timing(
-            old.ticks + len(late),
-            old.late_ticks + int(np.count_nonzero(late > LATE_S)),
-            float(late.max(initial=old.worst_late_s)),
-            old.lost_samples + sum(round(step) - 1 for step in steps[steps >= 1.5].tolist()),
-        )
-
     def _obey(self) -> None:
-        while intent := self._controls.next():
-            if isinstance(intent, Swap):
-                self.on_swap(intent)
-            elif intent in _ENDINGS:
-                self._end(intent)
-            elif intent is Intent.SKIP:
+        """Answer what the therapist has asked while the robot works."""
+        while request := self._controls.next():
+            if request in _ENDINGS:
+                self._end(request)
+            elif request is Intent.SKIP:
                 self.let_go()
+                self._change(Trigger.SKIP, STILL_PAUSED)
                 raise Skipped
-            elif intent is Intent.PAUSE:
-                self.pause(notices.PAUSED, phrase("Paused. The robot has let go of the hand."))
-            elif intent in (Intent.LEFT, Intent.RIGHT):
-                self.answer = self.answer or intent
-            elif self.view.tuning:
-                self.adjustments.append(intent)
+            elif request is Intent.PAUSE:
+                self.pause(notices.PAUSED, PAUSED)
+            else:
+                self.on_request(request)
 
-    def _end(self, intent: Intent | None) -> None:
-        if intent is Intent.HALT:
+    def _wait(self) -> bool:
+        """Rest until the therapist resumes (True) or skips (False)."""
+        while True:
+            last = self._feed.read()[-1]
+            if last["stop"] and last["job"] == self._job and self._state is not State.LATCHED:
+                self._latch(self._final_name(Stop(last["stop"])))
+            if not self.homed:
+                self._change(Trigger.ORIGIN_LOST, UNHOMED)
+            request = self._controls.next()
+            if request is None:
+                time.sleep(0.02)
+            elif request in _ENDINGS:
+                self._end(request)
+            elif request is Intent.CLEAR:
+                if self._clear(CLEARED):
+                    self.note(EventKind.CONTROL, notices.CLEARED)
+            elif request is Intent.RESUME:
+                if self._resume():
+                    return True
+            elif request is Intent.SKIP:
+                notice = STILL_PAUSED if self._state is State.PAUSED else ""
+                if self._change(Trigger.SKIP, notice):
+                    return False
+            else:
+                self.on_request(request)
+
+    def _resume(self) -> bool:
+        """Returns whether the step may go on. A robot that has lost its origin is homed first."""
+        self._change(Trigger.RESUME)
+        if self._state is State.HOMING:
+            with contextlib.suppress(Interrupted, Skipped):
+                self.home()
+                self.note(EventKind.CONTROL, notices.WAS_HOMED)
+                self._change(Trigger.ORIGIN_FOUND, HOMED)
+        if self._state is not State.RUNNING:
+            return False
+        if self._link_unchecked:  # a stop cut `prepare` short
+            self._use(self._engine.status().link, required=True)
+        self.last_stop, self._link_unchecked = Stop.NONE, False
+        return True
+
+    def _end(self, request: Request) -> None:
+        if request is Intent.HALT:
             self._engine.stop()  # again, in case of a clearing since; the samples bring the reason
-        elif intent is Intent.STOP:
+        elif request is Intent.STOP:
             self._latch(Stop.THERAPIST)
             raise Stopped
         else:
             self.let_go()
             self.note(EventKind.CONTROL, FINISHED_EARLY)
-            raise Stopped if self._stopped else Finished
+            raise Stopped if self.last_stop else Finished
 
     def _latch(self, stop: Stop) -> None:
         sentence = stop.sentence
         if detail := self._engine.status().fault_detail:
             sentence = notices.FAULT(stop=sentence, detail=detail)
-        self.latched, self._paused, self._stopped = stop, True, True
-        self.show(state=State.LATCHED, notice=sentence)
+        self.last_stop = stop
+        self.tolerance.note_stop(stop)
+        self._change(Trigger.STOP, sentence)
+        self.show(notice=sentence)  # also over an earlier stop's
+        log.note("Stop.", cause=stop, detail=detail or None, seconds=round(self.now, 1))
         self.note(EventKind.STOP, sentence)
         if not self._controls.attended:
             raise Stopped
-
-    def _tripped(self, stop: Stop) -> None:
-        self._latch(stop)
         if stop is Stop.HELD:  # not a fault, only a pause
-            self._clear(self.view.notice)
-        raise Interrupted
+            self._clear(sentence)
 
-    def _clear(self, notice: str) -> None:
-        self.latched = Stop.NONE
-        self._engine.release()
-        self._engine.send(ClearStop())
-        self.let_go()
-        self.show(state=State.PAUSED, notice=notice)
-
-    def _home_and_pause(self) -> None:
-        self._paused = False  # for the homing alone
-        with contextlib.suppress(Interrupted, Skipped):
-            self.home()
-            self.note(EventKind.CONTROL, notices.WAS_HOMED)
-            self.show(state=State.PAUSED, notice=HOMED)
-        self._paused = True
-
-    def _wait(self) -> bool:
-        """Rest until the therapist resumes (True) or skips (False).
-
-        After a pause or a stop, only Resume lets the robot move: a skip leaves it paused.
-        """
-        while True:
-            last = self._read()[-1]
-            if last["stop"] and last["job"] == self._job and not self.latched:
-                self._latch(Stop(last["stop"]))
-            if not (self.homed or self.latched):
-                self.show(state=State.UNHOMED, notice=UNHOMED)
-            intent = self._controls.next()
-            if isinstance(intent, Swap):
-                if self.view.state is State.PAUSED:
-                    self.on_swap(intent)
-            elif intent in _ENDINGS:
-                self._end(intent)
-            elif self.view.state is State.UNHOMED and intent:
-                if intent is Intent.RESUME:
-                    self._home_and_pause()
-            elif intent is Intent.CLEAR and self.latched:
-                self.note(EventKind.CONTROL, notices.CLEARED)
-                self._clear(phrase("The stop is cleared. Nothing moves until you resume."))
-            elif intent is Intent.RESUME and not self.latched:
-                if self._link_unchecked:  # a stop cut `prepare` short
-                    self._use(self._engine.status().link, required=True)
-                self._paused = self._stopped = self._link_unchecked = False
-                return True
-            elif intent is Intent.SKIP and not self.latched:
-                if self._paused:
-                    self.show(state=State.PAUSED, notice=STILL_PAUSED)
-                return False
-            elif intent is None:
-                time.sleep(0.02)
+    def _clear(self, notice: str) -> bool:
+        if cleared := self._change(Trigger.CLEAR, notice):
+            self._engine.release()
+            self._engine.send(ClearStop())
+            self.let_go()
+        return cleared

@@ -45,6 +45,8 @@ class StepType:
     area: Callable[[Prescription, Step, ArmHistory], Path | None] = within_the_circle
     check: Callable[["Plan", Step], None] = lambda plan, step: None  # raises ArmloopError
     sketch: Callable[[Prescription], Sketch] = lambda asked: Sketch()
+    # How fast it moves the hand, in any unit of its own. A rise since last time is pointed out.
+    speed: Callable[[Prescription, Step, ArmHistory], float] = lambda asked, step, _: step.speed
     gives: Known | None = None
     asks: bool = False  # someone must enter the patient's answers
 

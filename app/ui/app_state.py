@@ -14,7 +14,7 @@ from app.language import ENGLISH, speaking, together, tr, worded
 from app.services.exports import Export
 from app.services.local_settings import LocalSettings
 from app.services.records import Records
-from app.session.controls import Intent, Swap, Work
+from app.session.controls import Intent, Request, Work
 from app.ui.jobs import Jobs
 from app.ui.kit.widgets import confirmed
 
@@ -85,7 +85,7 @@ class AppState(QObject):
         self.jobs.run("", run, ending(done), ending(failed))
         self.robot_in_use.emit(True)
 
-    def ask(self, intent: Intent | Swap) -> None:
+    def ask(self, intent: Request) -> None:
         if self.work:
             self.work.controls.ask(intent)
 

@@ -27,6 +27,7 @@ from app.ui.screens.results import ResultsScreen
 from app.ui.screens.robot import RobotScreen
 from app.ui.screens.welcome import WelcomeScreen
 from app.ui.signing_in import SignInDialog
+from app.ui.wheel import withholds_wheel
 
 CHORES_MS = 60_000
 LOCK_WIDTH = 560
@@ -163,7 +164,7 @@ class MainWindow(QMainWindow):
             and event.key() == Qt.Key.Key_Escape
         ):
             self.app_state.stop()
-        return False
+        return withholds_wheel(watched, event, kind)
 
     def complain(self, text: str, more: str = "") -> None:
         """Problems appear in a banner, since a dialog would cover Stop."""

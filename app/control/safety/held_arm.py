@@ -1,53 +1,88 @@
-"""Notices force without movement, whatever the activity says of its target."""
+"""Notices force without movement, whatever the activity says of its target.
 
-import math
+Only movement makes it forget. Easing off, a rest, a pause and the next step do not, so an arm that
+stays locked is never pushed hard a second time.
+"""
 
-from app.control.plane import Vec, dot
+from typing import NamedTuple
+
+from app.control.plane import Vec, clamped, dot
 
 HARD_N = 20.0
 HELD_FORCE_N = 15.0
 HARD_FOR_S = 3.0  # in all, without movement; then the force fades
 FADE_S = 0.8
-MOVED_M = 0.015  # more than a locked arm's flesh gives
-PULLED_AWAY_M = 0.04  # more than it springs back as the force fades
-EASED_S = 1.0  # of wanting less than HELD_FORCE_N, after which all is forgotten
+LET_GO_AFTER_S = 15.0
+MOVED_M = 0.015
+LOCKED_N_M = 2500.0  # what a spring at least this stiff gives is flesh and strap, and no movement
+PULLED_AWAY_M = 0.04  # more than a locked arm springs back as the force fades
 _PUSHING_N = 0.97 * HELD_FORCE_N
+
+
+class _Push(NamedTuple):
+    force: Vec
+    position: Vec
+
+    def movement_to(self, force: Vec, position: Vec) -> float:
+        """The distance that is left when a locked arm's give has been taken off."""
+        added, shift = force - self.force, position - self.position
+        give_m_N = dot(shift, added) / (dot(added, added) + 1e-9)
+        return abs(shift - clamped(give_m_N, 0.0, 1 / LOCKED_N_M) * added)
 
 
 class HeldArm:
     def __init__(self, tick_s: float) -> None:
         self._dt = tick_s
-        self.forget()
+        self._forget()
 
-    def forget(self) -> None:
+    def _forget(self) -> None:
         self.fade = 0.0  # from 0, with all the force allowed, to 1, with HELD_FORCE_N
-        self.pushed_s = 0.0  # without a break, and in vain
-        self._hard_s = self._eased_s = 0.0
-        self._low, self._high = complex(math.inf, math.inf), complex(-math.inf, -math.inf)
-        self._place = self._way = 0j
+        self._hard_s = self._span = 0.0
+        self._first = self._furthest = self._latest = _Push(0j, 0j)
+        self.try_again()
+
+    def try_again(self) -> None:
+        """Allow a new spell of pushing. A force that has faded stays faded."""
+        self.in_vain = False  # it is time to let go
+        self._pushed_s = self._since_s = 0.0
 
     def update(self, force: Vec, position: Vec) -> None:
+        """Call on every tick, at rest too, so that a hand that is moved in a pause is seen."""
         size = abs(force)
         if size <= HARD_N and not self._hard_s:
             return
-        pushing = size > _PUSHING_N
-        self.pushed_s = self.pushed_s + self._dt if pushing else 0.0
-        self._eased_s = 0.0 if pushing else self._eased_s + self._dt
         if self._hard_s >= HARD_FOR_S:
             self.fade = min(self.fade + self._dt / FADE_S, 1.0)
-            gone = position - self._place
-            moved = dot(gone, self._way) > MOVED_M or abs(gone) > PULLED_AWAY_M
+            moved = self._moved_on(position)
         else:
             if size > HARD_N:
-                self._hard_s += self._dt
-                self._place, self._way = position, force / size
-            moved = self._spread(position) > MOVED_M
-        if moved or self._eased_s >= EASED_S:
-            self.forget()
+                self._count_hard(_Push(force, position))
+            moved = self._spread(force, position) > MOVED_M
+        self._count_pushing(size > _PUSHING_N)
+        if moved:
+            self._forget()
 
-    def _spread(self, position: Vec) -> float:
-        """Across all the places where the hand has been, so that a shaken hand counts as moving."""
-        low, high, x, y = self._low, self._high, position.real, position.imag
-        self._low = complex(min(low.real, x), min(low.imag, y))
-        self._high = complex(max(high.real, x), max(high.imag, y))
-        return abs(self._high - self._low)
+    def _count_hard(self, push: _Push) -> None:
+        if not self._hard_s:
+            self._first = self._furthest = push
+        self._hard_s += self._dt
+        self._latest = push
+
+    def _count_pushing(self, pushing: bool) -> None:
+        """After the fade the breaks count too, or short pushes could go on for minutes."""
+        self._pushed_s += self._dt * pushing
+        self._since_s += self._dt * bool(self._pushed_s)
+        self.in_vain = pushing and (self._since_s if self.fade else self._pushed_s) > LET_GO_AFTER_S
+
+    def _spread(self, force: Vec, position: Vec) -> float:
+        """Between the furthest places where the hand has been, so that a shaken hand is moving."""
+        from_first = self._first.movement_to(force, position)
+        from_furthest = self._furthest.movement_to(force, position)
+        if from_first >= self._span:
+            self._span, self._furthest = from_first, _Push(force, position)
+        return max(from_first, from_furthest)
+
+    def _moved_on(self, position: Vec) -> bool:
+        force, place = self._latest
+        gone = position - place
+        return dot(gone, force) > MOVED_M * abs(force) or abs(gone) > PULLED_AWAY_M

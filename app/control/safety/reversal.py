@@ -28,6 +28,10 @@ REVERSED = {4: -0.88, 6: -0.78, 8: -0.7}
 SOUND, SUSPECT = 0.8, -0.4
 LARGEST = 1.5  # times the empty carriage's: a larger acceleration is not the motor's
 TRUSTED_S = 5.0  # after a motor has shown the right sign, or a tenth of this if the handle races
+# A short spasm can happen to fall in step with the changes. It throws the handle faster than
+# JOLT_M_S and then lets it slow, so the last LATE_S, when it is over, must agree with the whole.
+JOLT_M_S, LATE_S = 0.6, 0.135
+LATE_AFTER_JOLT, LATE_OTHERWISE = -0.55, 0.5  # correlations, which must stay below these
 VERDICT_S = 0.45  # a stop for a runaway handle has its final name within this long
 
 
@@ -114,9 +118,12 @@ class ReversalCheck:
         if self._changes == 1:
             self._change(now)
             return False
-        correlation, size = self._response()
+        position, force = self._series()
+        correlation, per_newton = response(position, force, self._stage.tick_s)
+        size = per_newton * self._stage.axes[self._axis].mass_kg
         suspected, self._suspect = self._suspect, correlation < SUSPECT and size > -LARGEST
-        if suspected and self._suspect and correlation < REVERSED.get(self._changes, -math.inf):
+        proven = correlation < REVERSED.get(self._changes, -math.inf)
+        if suspected and self._suspect and proven and self._agrees_lately(position, force):
             self._end_test()
             return True
         if correlation > SOUND:
@@ -130,12 +137,19 @@ class ReversalCheck:
             self._end_test()
         return False
 
-    def _response(self) -> tuple[float, float]:
+    def _agrees_lately(self, position: Array, force: Array) -> bool:
+        tick_s = self._stage.tick_s
+        span, late = round(SPAN_S / 2 / tick_s), round(LATE_S / tick_s)
+        speeds = np.abs(position[span:] - position[:-span]) / (span * tick_s)
+        jolted = speeds.max() > max(JOLT_M_S, 2 * speeds[-1])
+        correlation, _ = response(position[-late:], force[-late:], tick_s)
+        return correlation < (LATE_AFTER_JOLT if jolted else LATE_OTHERWISE)
+
+    def _series(self) -> tuple[Array, Array]:
+        """The tested axis's position, and the force that acted on it, tick by tick."""
         stage = self._stage
         rows = np.array([(r.time, r.position, r.force) for r in self._test])
         time, part = rows[:, 0].real, rows.imag if self._axis else rows.real
         evenly = np.arange(time[0], time[-1], stage.tick_s)  # samples may have been lost
         position = np.interp(evenly, time, part[:, 1])
-        force = np.interp(evenly, time + stage.drive_delay_s, part[:, 2])
-        correlation, per_newton = response(position, force, stage.tick_s)
-        return correlation, per_newton * stage.axes[self._axis].mass_kg
+        return position, np.interp(evenly, time + stage.drive_delay_s, part[:, 2])

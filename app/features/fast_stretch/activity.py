@@ -36,7 +36,8 @@ def ramp_seconds(stroke_m: float, speed: float) -> float:
 
 class Ramps(Activity):
     """To yield, the servo's goal falls back to the hand, slows with it, and returns. No stretch
-    follows. The target falls back only slowly, so the spasm stop still sees a hand that jerks away.
+    follows that, nor a hand that stayed behind: both show as `waiting`. The target falls back only
+    slowly, so the spasm stop still sees a hand that jerks away.
     """
 
     def __init__(
@@ -51,7 +52,7 @@ class Ramps(Activity):
         self._drag = per_axis(stage.damping, way) + ARM_NS_M * way
         self._rate = min(ACCELERATION_M_S2, INERTIA_SHARE * force_limit / abs(self._inertia))
         self._ceiling = FORCE_SHARE * force_limit
-        self._part, self._waited = _Part.OUT, 0.0
+        self._part, self._waited, self._resisted = _Part.OUT, 0.0, False
         self._place = self._shown = self._speed = self._strained = 0.0
 
     def begin(self, motion: Motion, force: Vec) -> None:
@@ -69,11 +70,13 @@ class Ramps(Activity):
         strained = (held or abs(force) > self._ceiling) and dot(force, velocity) > 0
         self._strained = self._strained + self._dt if strained else 0.0
         if self._part is _Part.OUT and self._strained >= STRAINED_S:
-            self._part, self._speeds = _Part.YIELD, []
+            self._part = _Part.YIELD
+        waiting = held or self._part is _Part.YIELD
+        self._resisted |= waiting
         self._shown = max(self._place, self._shown - 2 * RETURN_M_S * self._dt)
         target = self._start + self._shown * self._way
         force = capped(force, self._ceiling)
-        return Demand(Instruction.RELAX, force, target, velocity, self._servo.gains.kp, held)
+        return Demand(Instruction.RELAX, force, target, velocity, self._servo.gains.kp, waiting)
 
     def _advance(self, motion: Motion) -> None:
         part = self._part
@@ -95,9 +98,10 @@ class Ramps(Activity):
             self._waited += self._dt
             if part is _Part.HOLD and self._waited >= HOLD_S:
                 self._part = _Part.BACK
-            elif part is _Part.REST and self._waited >= REST_S and self._speeds:
-                self._part, self._waited = _Part.OUT, 0.0
-            self.done = part is _Part.REST and self._waited >= REST_S
+            elif part is _Part.REST and self._waited >= REST_S:
+                self.done = self._resisted or not self._speeds
+                if not self.done:
+                    self._part, self._waited = _Part.OUT, 0.0
 
     def _approach(self, goal: float, top_speed: float, rate: float) -> bool:
         """Move the target on, so that it stops at `goal`. Returns whether it is there."""

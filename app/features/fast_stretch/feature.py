@@ -9,7 +9,11 @@ from app.session.steps import StepType
 FEATURE = Feature(
     {
         FAST_STRETCH: StepType(
-            protocol.stretch, protocol.seconds, check=protocol.check, sketch=protocol.sketch
+            protocol.stretch,
+            protocol.seconds,
+            check=protocol.check,
+            sketch=protocol.sketch,
+            speed=protocol.top_speed,
         )
     },
     FastStretchReport(),

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from app.analysis.impedance.fitting import FitOptions
 from app.analysis.ramps.fit import METHOD, fit_stretches
+from app.clinic.arm_history import ArmHistory
 from app.clinic.prescription import Prescription
 from app.clinic.programme import Step
 from app.clinic.results import EventKind, Known
@@ -29,7 +30,6 @@ SAY = to_patient(
 REPEATS = 2
 SMALLEST_RADIUS_M = 0.06
 MARGIN_M = 0.01  # inside the guided range, for a hand that runs on past the end
-SHORT_OF_M = 0.002  # a target that ended this far before its goal has yielded
 AT_START_M = 1e-6
 EMPTY_N, EMPTY_NS_M = 1.0, 2.0  # an arm resists more than one of these
 TITLE = Message("fast-stretch-title", "Fast stretch: {speed:.0f} mm/s")
@@ -39,6 +39,11 @@ YIELDED = Message(
 )
 AFTER_STOP = Message(
     "fast-stretch-after-stop", "After a stop at {speed:.0f} mm/s, the test went no further."
+)
+HELD_BACK = Message(
+    "fast-stretch-held-back",
+    "Because of an earlier stop or yield in this session, no stretch was made at {speed:.0f} mm/s "
+    "or faster.",
 )
 NO_RANGE = phrase(
     "A fast stretch needs the patient's guided range of motion: run the programme Range of motion "
@@ -85,6 +90,10 @@ def seconds(plan: Plan, index: int) -> float:
     return CARRY_S + _seconds(Settings.of(plan.prescription))
 
 
+def top_speed(asked: Prescription, step: Step, history: ArmHistory) -> float:
+    return Settings.of(asked).top_speed_m_s
+
+
 def sketch(asked: Prescription) -> Sketch:
     centre, half = asked.circle.centre, asked.radius_m * Settings.of(asked).stretch_way
     return Sketch(((centre - half, centre + half),))
@@ -93,67 +102,75 @@ def sketch(asked: Prescription) -> Sketch:
 class _Test:
     """After a pause it begins again from the slowest speed, so the arm is never surprised."""
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, speeds: list[float]) -> None:
         self._context, self._runner = context, context.runner
+        self._tolerance = context.runner.tolerance
         self._asked = asked = Settings.of(context.plan.prescription)
         self._start = asked.circle.centre - asked.radius_m * asked.stretch_way
-        self._speeds = sorted(asked.speeds_m_s * REPEATS)
-        self._stops = len(context.session.stops)
+        self._speeds = sorted(speeds * REPEATS)
         self._batches: list[Samples] = []  # up to the end of the last whole stretch
-        self._reached: list[float] = []  # by each of those
-        self._under_way = 0.0  # the speed of the one that followed
+        self._whole = 0  # how many stretches those hold
+        self._yielded_at = 0.0
         self._recording = 0
 
     def run(self) -> None:
-        stops, self._stops = self._stops, len(self._context.session.stops)
-        if self._stops > stops and self._under_way > self._speeds[0]:
-            self._runner.note(EventKind.WARNING, AFTER_STOP(speed=1000 * self._under_way))
-            return  # the slower ones are done
-        if self._yielded:
+        tolerance = self._tolerance
+        if not tolerance.allows(self._speeds[-1]):  # the slower ones have had their turn
+            if not self._yielded_at:
+                self._runner.note(EventKind.WARNING, self._why_it_ended())
             return
-        self._under_way = 0.0
+        tolerance.stretching_m_s = 0.0
         self._runner.carry(self._start)
-        self._batches, self._reached = [], []
+        self._batches, self._whole = [], 0
         with self._context.recorder(phrase("fast stretch"), every_tick=True) as recorder:
             self._recording = recorder.number
-            self._stretch(recorder)
+            try:
+                self._stretch(recorder)
+            finally:
+                if self._runner.last_stop.runaway:  # it was a spasm that strained the stretch
+                    self._yielded_at = 0.0
+
+    def _why_it_ended(self) -> Message:
+        if speed := self._tolerance.stretching_m_s:
+            return AFTER_STOP(speed=1000 * speed)
+        return HELD_BACK(speed=1000 * self._speeds[0])
 
     def _stretch(self, recorder: Recorder) -> None:
         runner, asked, began = self._runner, self._asked, self._runner.now
         line = self._start, asked.stretch_way, 2 * asked.radius_m
-        batches, furthest = [], 0.0
-        for batch in runner.perform(Ramps(runner.stage, *line, self._speeds, asked.force_limit_N)):
+        limit = self._context.plan.prescription.force_limit_N  # a pause may have lowered it
+        batches, under_way = [], False
+        for batch in runner.perform(Ramps(runner.stage, *line, self._speeds, limit)):
             batches.append(recorder.add(batch))
             places = ((batch["target"] - self._start) / asked.stretch_way).real
-            if places.max() > max(furthest, AT_START_M):
-                furthest = places.max()
-                self._under_way = self._speeds[len(self._reached)]
-                runner.show(title=TITLE(speed=1000 * self._under_way))
-            if furthest and places[-1] <= AT_START_M:
-                self._batches, self._reached, furthest = [*batches], [*self._reached, furthest], 0.0
+            if not under_way and places.max() > AT_START_M:
+                under_way, self._tolerance.stretching_m_s = True, self._speeds[self._whole]
+                runner.show(title=TITLE(speed=1000 * self._speeds[self._whole]))
+            if batch["waiting"].any() and not self._yielded_at:
+                self._yielded_at = self._tolerance.stretching_m_s
+                self._tolerance.refuse()
+            if under_way and places[-1] <= AT_START_M:
+                self._batches, self._whole, under_way = [*batches], self._whole + 1, False
             self._context.advance(min((runner.now - began) / _seconds(asked), 1.0))
         self._batches = batches
 
-    @property
-    def _yielded(self) -> bool:
-        return any(far < 2 * self._asked.radius_m - SHORT_OF_M for far in self._reached)
-
     def keep(self) -> None:
         """Whatever was done. A test that went badly is never repeated unasked."""
+        yielded: list[str] = [YIELDED(speed=1000 * self._yielded_at)] if self._yielded_at else []
         if not self._batches:
+            for warning in yielded:
+                self._runner.note(EventKind.WARNING, warning)
             return
-        top_speed = self._speeds[max(len(self._reached) - 1, 0)]
+        reached = self._speeds[max(self._whole - 1, 0)]
         options = FitOptions(stage=self._runner.stage)
         found = fit_stretches(as_stored(self._batches), options)
         weak = abs(found.elastic_N or 0) < EMPTY_N and (found.viscous_Ns_m or 0) < EMPTY_NS_M
         if found.reliable and weak and not found.neural_N:
             found = replace(found, reliable=False, warnings=[notices.NO_ARM_FELT])
-        found = replace(
-            found, warnings=[YIELDED(speed=1000 * top_speed)] * self._yielded + found.warnings
-        )
+        found = replace(found, warnings=yielded + found.warnings)
         self._context.keep(
             FastStretchResult(
-                **vars(found), top_speed_m_s=top_speed, method=METHOD,
+                **vars(found), top_speed_m_s=reached, method=METHOD,
                 recording=self._recording,
             )
         )  # fmt: skip
@@ -163,8 +180,14 @@ class _Test:
 
 
 def stretch(context: Context, step: Step) -> None:
+    asked = Settings.of(context.plan.prescription).speeds_m_s
+    speeds = [speed for speed in asked if context.runner.tolerance.allows(speed)]
+    if speeds != asked:
+        context.runner.note(EventKind.WARNING, HELD_BACK(speed=1000 * asked[len(speeds)]))
+    if not speeds:
+        return
     context.runner.show(say=SAY)
-    test = _Test(context)
+    test = _Test(context, speeds)
     try:
         context.runner.attempt(test.run)
     except (Finished, Stopped):

@@ -37,22 +37,26 @@ def sketch(asked: Prescription) -> Sketch:
 
 
 def strength(context: Context, step: Step) -> None:
-    runner, pushes = context.runner, []
-    held = holding_limit(runner.stage, context.plan.prescription.force_limit_N)
-    limit = round(held * min(1.0, *(axis.force_scale for axis in runner.stage.axes)), 1)
+    runner, pushes, limits = context.runner, [], []
     recoils: dict[int, Recoil] = {}  # opposite directions share a line
     with context.recorder(phrase("strength")) as recorder:
         try:
             for index, (degrees, words) in enumerate(PUSH_DIRECTIONS.items()):
                 runner.show(title=phrase("Strength: {way}", way=words))
                 context.advance(index / len(PUSH_DIRECTIONS))
-                if push := runner.attempt(
-                    partial(_push, context, recorder, degrees, limit, recoils)
-                ):
+                if push := runner.attempt(partial(_push, context, recorder, degrees, recoils)):
                     pushes.append(push)
+                    limits.append(_limit(context))
         finally:  # a stop keeps the directions that were done
             if pushes:
-                context.keep(StrengthResult(tuple(pushes), limit, recorder.number))
+                context.keep(StrengthResult(tuple(pushes), min(limits), recorder.number))
+
+
+def _limit(context: Context) -> float:
+    """The greatest push that can be measured now. The therapist may lower it in a pause."""
+    stage = context.runner.stage
+    held = holding_limit(stage, context.plan.prescription.force_limit_N)
+    return round(held * min(1.0, *(axis.force_scale for axis in stage.axes)), 1)
 
 
 def _feel_recoil(context: Context, recorder: Recorder, way: Vec, half: float) -> Recoil:
@@ -63,10 +67,8 @@ def _feel_recoil(context: Context, recorder: Recorder, way: Vec, half: float) ->
     return Recoil.of(as_stored([*map(recorder.add, runner.perform(stroke))]), centre, way)
 
 
-def _push(
-    context: Context, recorder: Recorder, degrees: int, limit: float, recoils: dict[int, Recoil]
-) -> Push:
-    runner, prescription = context.runner, context.plan.prescription
+def _push(context: Context, recorder: Recorder, degrees: int, recoils: dict[int, Recoil]) -> Push:
+    runner, prescription, limit = context.runner, context.plan.prescription, _limit(context)
     way, words = cmath.rect(1, math.radians(degrees)), PUSH_DIRECTIONS[degrees]
     half = min(HALF_STROKE_M, prescription.radius_m)
     runner.show(say=BEFORE(way=words), gauge=Gauge(PUSH(newtons=0), 0.0, True))

@@ -4,6 +4,7 @@ import numpy as np
 
 from app.clinic.prescription import Prescription
 from app.clinic.programme import Step
+from app.clinic.results import EventKind
 from app.engine.samples import Samples
 from app.errors import ArmloopError
 from app.features.stretch.analysis.gauge import StretchGauge
@@ -25,6 +26,10 @@ SAY = to_patient(
 SMALLEST_RADIUS_M = 0.05
 FULL_GAUGE_N_M = 300
 GAUGE = Message("stretch-gauge", "Stiffness, rough: {stiffness:.0f} N/m")
+NOT_FASTER = Message(
+    "stretch-not-faster",
+    "Because of an earlier stop or yield in this session, the faster stretch was left out.",
+)
 RECORDINGS = {"slow": phrase("slow stretch"), "faster": phrase("faster stretch")}
 
 
@@ -55,15 +60,19 @@ def _shown(stiffness: float | None) -> Gauge | None:
 
 
 def stretch(context: Context, step: Step) -> None:
-    runner, prescription = context.runner, Settings.of(context.plan.prescription)
+    runner = context.runner
     runner.show(say=SAY)
     done: list[tuple[StretchRounds, int]] = []  # outlasts a pause in the faster stretch
 
     def both() -> StretchResult:
+        prescription = Settings.of(context.plan.prescription)  # a pause may have changed it
         if not done:
             done.append(_stretch(context, StretchRounds(runner.stage, prescription)))
         # An arm that did not take the slow stretch well is not stretched faster.
-        if not doubts("slow", (slow := done[0][0]).curve):
+        slow = done[0][0]
+        if not runner.tolerance.allows(SPEEDS_M_S["faster"]):
+            runner.note(EventKind.WARNING, NOT_FASTER)
+        elif not doubts("slow", slow.curve):
             done.append(_stretch(context, StretchRounds(runner.stage, prescription, slow.force)))
         stretches = [(rounds.curve, number) for rounds, number in done]
         done.clear()

@@ -7,6 +7,14 @@ from app.features.training.settings import TRAIN
 from app.session.steps import StepType
 
 FEATURE = Feature(
-    {TRAIN: StepType(protocol.train, protocol.seconds, protocol.path_of, protocol.check)},
+    {
+        TRAIN: StepType(
+            protocol.train,
+            protocol.seconds,
+            protocol.path_of,
+            protocol.check,
+            speed=protocol.top_speed,
+        )
+    },
     TrainingReport(),
 )

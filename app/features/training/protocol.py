@@ -59,6 +59,11 @@ def path_of(asked: Prescription, step: Step, history: ArmHistory) -> Path:
     return Settings.of(asked).path(exercise, history.taught, step.size)
 
 
+def top_speed(asked: Prescription, step: Step, history: ArmHistory) -> float:
+    shortest = shortest_lap_s(path_of(asked, step, history))
+    return FASTEST_TARGET_M_S * shortest / Settings.of(asked).lap_s_in(step)
+
+
 def check(plan: Plan, step: Step) -> None:
     asked = Settings.of(plan.prescription)
     shortest = shortest_lap_s(path_of(asked, step, plan.history))
@@ -113,13 +118,14 @@ class Training:
         self._prescription = asked = Settings.of(context.plan.prescription)
         self._exercise, self._laps = asked.exercise_in(step), asked.laps_in(step)
         self._path = path_of(asked, step, context.plan.history)
-        self._lap_s, self._drag = asked.lap_s_in(step), asked.drag_in(step)
+        self._prescribed_lap_s, self._drag = asked.lap_s_in(step), asked.drag_in(step)
+        self._shortest_lap_s = shortest_lap_s(self._path)
+        self._tuning, context.on_tune = context.tuning, self._adjust
         self._left_s = 60 * step.minutes if step.minutes else None  # if it goes by the clock
         self._total_s, self._last_lap = asked.seconds_in(step), self._laps == 1
         helps = self._exercise.mode.helps
         self._arms = arms_for_gains(context) if helps else [CAUTIOUS_ARM] * len(POINTS)
         self._adapted = Weights()  # the first lap has full help
-        self._extra_help = 0.0
         self._done = 0
         self._angle = 0.0
         self._lap: list[Samples] = []
@@ -162,8 +168,6 @@ class Training:
             Track(runner.stage, self._path, pacer, self._gains(), mode, self._drag)
         ):
             self._take(batch)
-            while runner.adjustments:
-                self._adjust(runner.adjustments.pop(0))
         self._end_lap()
 
     @property
@@ -172,8 +176,12 @@ class Training:
         return 4 if self._exercise.shape is Shape.REACH else 1
 
     @property
+    def _lap_s(self) -> float:
+        return max(self._prescribed_lap_s / self._tuning.speed, self._shortest_lap_s)
+
+    @property
     def _weights(self) -> Weights:
-        return self._adapted.with_more_help(self._extra_help)
+        return self._adapted.with_more_help(self._tuning.help)
 
     def _gains(self) -> GainSchedule:
         return GainSchedule.design(self._runner.stage, self._arms, self._weights)
@@ -240,12 +248,13 @@ class Training:
     def _adjust(self, intent: Intent) -> None:
         if intent in (Intent.FASTER, Intent.SLOWER):
             wanted = self._lap_s * SPEED_STEP ** (1 if intent is Intent.SLOWER else -1)
-            self._lap_s = min(max(wanted, shortest_lap_s(self._path), LAP_S[0]), 3 * LAP_S[1])
+            lap_s = min(max(wanted, self._shortest_lap_s, LAP_S[0]), 3 * LAP_S[1])
+            self._tuning.speed = self._prescribed_lap_s / lap_s
             change = events.SPEED_CHANGED(lap_s=round(self._lap_s, 1))
         elif intent in (Intent.MORE_HELP, Intent.LESS_HELP) and self._exercise.mode.helps:
-            wanted = self._extra_help + (HELP_STEP if intent is Intent.MORE_HELP else -HELP_STEP)
-            self._extra_help = round(min(max(wanted, -1.0), 1.0), 2)
-            change = events.HELP_CHANGED(share=self._extra_help)
+            wanted = self._tuning.help + (HELP_STEP if intent is Intent.MORE_HELP else -HELP_STEP)
+            self._tuning.help = round(min(max(wanted, -1.0), 1.0), 2)
+            change = events.HELP_CHANGED(share=self._tuning.help)
         else:
             return
         self._tiring = Tiring(self._runner, TIRED_AFTER, TIRED_FALL)  # the task has changed
@@ -258,16 +267,16 @@ class Training:
 
     def _show(self) -> None:
         helps, laps = self._exercise.mode.helps, self._context.session.laps
-        extra = phrase(", help {extra_help:+.0%} from adapted", extra_help=self._extra_help) * bool(
-            self._extra_help
-        )
+        extra_help = self._tuning.help
+        extra = phrase(", help {extra_help:+.0%} from adapted", extra_help=extra_help)
         self._runner.show(
             title=phrase("Training: lap {done} of {laps}", done=self._done + 1, laps=self._laps),
             path=self._path,
             weights=self._weights if helps else None,
             stars=tuple(starmap(Star, zip_longest(self._stars.places, self._stars.caught))),
             praise=praise(laps[len(laps) - self._done :]),
-            tuning=phrase("{lap_s:.1f} s per lap", lap_s=self._lap_s) + extra,
+            tuning=phrase("{lap_s:.1f} s per lap", lap_s=self._lap_s)
+            + (extra if extra_help else ""),
         )
 
 

@@ -2,7 +2,7 @@
 
 from app.control.activities.reaching import MOST_HELP_N, Aid, Goal, Reaching
 from app.control.plane import Vec, capped, clamped
-from app.control.signals import Instruction, Motion
+from app.control.signals import Motion
 from app.control.stage import Stage
 
 FIRST_TRY_S = 0.6
@@ -10,16 +10,13 @@ GROWTH_N_S = 12.0
 SLOWEST_M_S, MOST_M_S = 0.02, 0.07
 SPARE = 1.15
 NEAR_M = 0.01
-WATCHED_S = 1.0  # after the last push, a jerk away from the mist still counts as a spasm
 
 
 class Wiping(Reaching):
-    """Brisk strokes in any direction are the game, so they are no spasm while nothing pushes."""
-
     def __init__(self, stage: Stage, goal: Goal, aid: Aid) -> None:
         super().__init__(stage, goal, aid)
         self._most, self._relaxed = MOST_HELP_N * aid.strength, aid.relaxed
-        self._push, self._pushed_at = 0.0, -WATCHED_S
+        self._push = 0.0
 
     def _help(self, motion: Motion, target: Vec) -> Vec:
         self._time += self._dt
@@ -31,9 +28,4 @@ class Wiping(Reaching):
             grown = self._push + GROWTH_N_S * lacking / wanted * self._dt
             self._push = clamped(grown, 0.0, self._most)
         push = max(self._push + self._kv * min(lacking, 0.0), 0.0)
-        if push:
-            self._pushed_at = self._time
-        if not self._relaxed:
-            watched = self._time < self._pushed_at + WATCHED_S
-            self._instruction = Instruction.FOLLOW if watched else Instruction.EXPLORE
         return push * capped(gap / NEAR_M, 1.0)

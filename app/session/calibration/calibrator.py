@@ -12,7 +12,7 @@ from app.analysis.recording import Recording
 from app.analysis.stage import fits as stage_fits
 from app.clinic.calibration import Calibration, Check
 from app.control.activities.probe import ENOUGH_M, Probe
-from app.control.safety.guard import SET_UP_LIMITS
+from app.control.safety.guard import SET_UP_LIMITS, Guards
 from app.control.stage import Stage
 from app.engine.engine import Engine
 from app.errors import ArmloopError
@@ -27,6 +27,7 @@ from app.session.runner import ActivityRunner
 SPRING_S = 15.0
 WEIGHING_M, WEIGHING_M_S = 0.08, (0.1, 0.07, 0.04)
 GRAVITY = 9.81
+EMPTY_HANDLE = Guards(empty_handle=True)
 
 
 def unmapped(stage: Stage) -> Stage:
@@ -41,6 +42,7 @@ class Calibrator:
         self.controls = Controls(engine, attended=False)
         self.engine = engine
         self.runner = ActivityRunner(engine, stage, self.controls, lambda event: None)
+        self.runner.guard_with(EMPTY_HANDLE)
         self.link: Link | None = None
         self._simulated = simulated
         self._moves = Moves(self.runner)
@@ -54,6 +56,7 @@ class Calibrator:
     def check_wiring(self) -> list[Check]:
         """Catch a reversed motor, encoder or accelerometer before any loop is closed."""
         checks = []
+        self.runner.guard_with(replace(EMPTY_HANDLE, wiring_proven=False))
         for index, (name, way) in enumerate((("X", 1), ("Y", 1j))):
             self.runner.show(title=phrase("Checking the wiring of {name}", name=name))
             most = min(
@@ -89,6 +92,7 @@ class Calibrator:
             if _accelerometer_opposes(nudge, index):
                 raise ArmloopError(phrase("The {name} accelerometer is reversed.", name=name))
             checks.append(Check(phrase("{name} direction", name=name), "sign", 1, 1, passed=True))
+        self.runner.guard_with(EMPTY_HANDLE)
         return checks
 
     def calibrate(self, quick: bool = False) -> Calibration:

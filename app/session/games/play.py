@@ -38,6 +38,7 @@ LONGEST_ROUND_S = 180.0
 SUMMARY_S = 6.0
 SHOWN = Challenge(0.55)  # the pace of a demonstration, and of the passive mode
 SPEED_STEP, HELP_STEP = 1.2, 0.1
+SPEEDS = 0.5, 2.0  # the least and the most that the therapist can set
 MOST_BIAS, BIAS_S = 0.5, 60.0  # so many targets come to be put on a neglected side, so gradually
 TIRED_AFTER, TIRED_FALL = 16, 0.45  # attempts; of `performance`
 PASSIVE = to_patient("Let your arm go loose, and watch. The handle plays for you.")
@@ -85,11 +86,15 @@ class Game:
         self._scene = Scene(field, level=self._challenge.level, rounds=rounds, best=self._best())
         self._scene = replace(self._scene, light=len(self._rounds()))
         self._attempts: list[Attempt] = []
-        self._speed, self._extra_help = step.speed, 0.0
+        self._tuning, context.on_tune = context.tuning, self._adjust
         self._spent_s, self._total, self._streak = 0.0, 0, 0
         self._to_show = not (context.resuming and self._rounds(with_earlier_days=False))
         self._warned, self._felt = False, True
         self._hand, self._stall = field.centre, Stall()
+
+    @property
+    def _speed(self) -> float:
+        return clamped(self._step.speed * self._tuning.speed, *SPEEDS)
 
     def _rounds(self, with_earlier_days: bool = True) -> list[Round]:
         earlier = self._context.plan.history.sessions * with_earlier_days
@@ -173,7 +178,7 @@ class Game:
     def _help(self, challenge: float) -> float:
         if self._mode is not Mode.ASSIST:
             return float(self._mode.helps)
-        return clamped(help_at(challenge) + self._extra_help, 0.0, 1.0)
+        return clamped(help_at(challenge) + self._tuning.help, 0.0, 1.0)
 
     def _watch(self, activity: Activity | None, seconds: float = math.inf) -> Iterator[Samples]:
         runner, end = self._runner, self._spent_s + seconds
@@ -182,8 +187,6 @@ class Game:
             self._spent_s, self._hand = self._spent_s + passed, complex(batch["position"][-1])
             self._stall.update(self._hand, passed)
             self._context.advance(min(self._spent_s / self._total_s, 1.0))
-            while runner.adjustments:
-                self._adjust(runner.adjustments.pop(0))
             if activity:
                 self._recorder.add(batch)
                 self._show(uncovered=self._rules.uncovered(batch), round_done=self._round_done())
@@ -271,11 +274,12 @@ class Game:
         """It holds from the next attempt."""
         if intent in (Intent.FASTER, Intent.SLOWER):
             factor = SPEED_STEP ** (1 if intent is Intent.FASTER else -1)
-            self._speed = clamped(self._speed * factor, 0.5, 2.0)
+            self._tuning.speed = clamped(self._speed * factor, *SPEEDS) / self._step.speed
         elif intent in (Intent.MORE_HELP, Intent.LESS_HELP) and self._mode is Mode.ASSIST:
             more = HELP_STEP if intent is Intent.MORE_HELP else -HELP_STEP
-            self._extra_help = round(clamped(self._extra_help + more, -1.0, 1.0), 2)
+            self._tuning.help = round(clamped(self._tuning.help + more, -1.0, 1.0), 2)
         else:
             return
-        said = ADJUSTED(speed=round(self._speed, 2), help=self._extra_help)
+        said = ADJUSTED(speed=round(self._speed, 2), help=self._tuning.help)
         self._runner.note(EventKind.CONTROL, said)
+        self._show()

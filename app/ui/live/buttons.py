@@ -49,13 +49,15 @@ class Buttons:
         self[Intent.SKIP].setText(tr("&Go on without it") if state is State.OFFER else tr("&Skip"))
         helped = view.weights is not None or view.help is not None
         usable = {
-            Intent.PAUSE: running,
+            Intent.PAUSE: running or state is State.HOMING,
             Intent.RESUME: waiting or state is State.UNHOMED,
             Intent.CLEAR: state is State.LATCHED,
             Intent.SKIP: running or waiting,
             Intent.FINISH: state is not State.PREPARING,
-            **dict.fromkeys((Intent.SLOWER, Intent.FASTER), running and bool(view.tuning)),
-            **dict.fromkeys((Intent.LESS_HELP, Intent.MORE_HELP), running and helped),
+            Intent.SLOWER: (running or state.halted) and bool(view.tuning),
+            Intent.FASTER: running and bool(view.tuning),
+            Intent.MORE_HELP: (running or state.halted) and helped,
+            Intent.LESS_HELP: running and helped,
         }
         for intent, shown in usable.items():
             self[intent].setVisible(shown)

@@ -23,6 +23,7 @@ from app.ui.kit.widgets import button, card, column, label, named, panel, progre
 from app.ui.live.answers import Answers
 from app.ui.live.buttons import Buttons
 from app.ui.live.changes import Changes
+from app.ui.live.easing import EaseOff
 from app.ui.live.gauge import GaugeBar
 from app.ui.live.patient_view import (
     NEXT,
@@ -73,7 +74,7 @@ class LiveScreen(QWidget):
         self.total_left = label(look="heading", wrap=False)
         self.gauge, self.changes = GaugeBar(), Changes(app_state.ask)
         self.buttons = Buttons(app_state.ask)
-        self.answers = Answers(app_state.ask)
+        self.answers, self.ease_off = Answers(app_state.ask), EaseOff(app_state.ask)
         self.patient_view = button(tr("Patient's &view"), self._switch_view)
         self.patient_words, self.sounds = PatientWords("big"), Sounds()
         self.patient_words.setProperty("look", "card")
@@ -84,7 +85,7 @@ class LiveScreen(QWidget):
             "", row((self.title, 1), self.left), self.progress,
             row(self.total_left, (self.coming, 1), self.changes.button), self.say, self.notice,
             row((self.advice, 1), self.changes.rest), self.gauge, self.answers,
-            self.buttons.layout, row((self.event_line, 3), (self.tuning, 2)),
+            self.buttons.layout, self.ease_off, row((self.event_line, 3), (self.tuning, 2)),
         )  # fmt: skip
         task = card("", row((self.who, 1), self.sound, self.patient_view), (self.display, 1))
         self._below = QStackedWidget()
@@ -288,5 +289,6 @@ class LiveScreen(QWidget):
         self.tuning.setText(view.tuning)
         self.gauge.show_gauge(None if self._facing_patient else view.gauge)
         self.buttons.offer(view)
+        self.ease_off.offer(view)
         if changed and not self._covered:  # never Resume or Clear: a stray Space would move it
             (self.buttons[Intent.PAUSE] if state is State.RUNNING else self.display).setFocus()

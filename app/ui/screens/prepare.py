@@ -21,8 +21,9 @@ from app.reports.sections import briefing
 from app.reports.wording import day, duration
 from app.services.example import SIMULATED_AS, example_robot
 from app.services.robots import RobotChoice
-from app.services.sessions import SessionRequest, last_time, usual_arm
+from app.services.sessions import SessionRequest, last_time
 from app.session.calibration.advice import OLD_CALIBRATION
+from app.session.rises import rises
 from app.ui.app_state import AppState
 from app.ui.kit.widgets import (
     button,
@@ -83,7 +84,7 @@ class PrepareScreen(QWidget):
         self.preview, self.steps = TaskView(moving=False), label()
         self.preview.setMinimumSize(150, 150)
         self.fit = button(tr("&Use the circle that fits the range"), self._use_proposal)
-        self.problem = label(look="notice")
+        self.problem, self.rises = label(look="notice"), label(look="notice")
         self.start = button(tr("&Start"), self._start, "primary")
         self.start.setMinimumSize(170, 40)
         self.cancel = button(tr("&Back"), self.back.emit)
@@ -100,7 +101,7 @@ class PrepareScreen(QWidget):
         top = card("", choices)
         plan = card(tr("Today"), (self.preview, 1), self.fit, self.steps, self.origin, self.walls)
         body = row((column(top, (scrolling(self.form), 1)), 2), (scrolling(plan), 1))
-        foot = row(self.cancel, (self.problem, 1), (self.robot, 1), self.start)
+        foot = row(self.cancel, (self.problem, 1), (self.robot, 1), (self.rises, 1), self.start)
         patient = column(self.title, self.identity, self.notes)
         patient.setSpacing(0)
         self.setLayout(column(row((patient, 1), (self.cautions, 1)), (body, 1), foot, margin=14))
@@ -115,7 +116,7 @@ class PrepareScreen(QWidget):
         self.title.setText(tr("New session: {}").format(record.patient.name))
         self.identity.setText(briefing.identity(record.patient))
         tell(self.notes, briefing.notes(record.patient))
-        arm = usual_arm(record.patient, record.sessions, self._usual_robot().simulated)
+        arm = record.patient.affected_side  # if it is not recorded, the form asks
         with QSignalBlocker(self.form.arm):
             self.form.arm.setCurrentIndex(self.form.arm.findData(str(arm)))
         last = self._prefill(keep_edits=False)
@@ -196,7 +197,7 @@ class PrepareScreen(QWidget):
         )  # fmt: skip
 
     def _check(self) -> None:
-        problem, self._proposal = "", None
+        problem, above_last_time, self._proposal = "", "", None
         programme, _ = self._programmes[self.programme.currentData()]
         self.form.offer(programme)
         self._who.setRowVisible(self.minutes, _in_minutes(programme))
@@ -209,7 +210,7 @@ class PrepareScreen(QWidget):
             problem = str(error)
             self.steps.clear()
         else:
-            times = plan.seconds()
+            times, above_last_time = plan.seconds(), together(rises(plan))
             if not (self._minutes and self.minutes.hasFocus()):
                 with QSignalBlocker(self.minutes):
                     self.minutes.setValue(sum(times) / 60)
@@ -226,6 +227,7 @@ class PrepareScreen(QWidget):
             where = tr("On {}. Start moves the handle: seat the patient first.").format(kind)
             self.robot.setText(f"{where} {OLD_CALIBRATION}" if plan.calibration_is_old else where)
         tell(self.problem, problem)
+        tell(self.rises, above_last_time)
         self.robot.setVisible(not problem)
         self.start.setEnabled(not problem)
         self.fit.setVisible(self._proposal is not None)

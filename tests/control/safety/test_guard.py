@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from app.control.plane import NOWHERE
-from app.control.safety.guard import Limits, Safety
+from app.control.safety.guard import Guards, Limits, Safety
 from app.control.safety.stops import Stop
 from app.control.safety.walls import Walls
 from app.control.signals import Demand, Instruction, Motion
@@ -151,11 +151,49 @@ def test_a_faded_force_returns_if_the_hand_moves_on_but_not_if_it_springs_back(
     assert hold(safety, push(30), 1, at(0.05 + moved))[-1] == pytest.approx(newtons)
 
 
-@pytest.mark.parametrize(("eased_s", "newtons"), [(0.9, 15), (1.1, 30)])
-def test_only_a_whole_second_of_ease_renews_the_force(safety, eased_s, newtons):
+@pytest.mark.parametrize("between", [push(14), REST])
+def test_short_pushes_add_up_and_neither_ease_nor_rest_renews_the_force(safety, between):
+    forces = []
+    for way in (1, -1, 1j, -1j):
+        forces += [hold(safety, push(30 * way), 1.5), hold(safety, between, 2)]
+    assert np.count_nonzero(np.abs(np.concatenate(forces)) > 20) == pytest.approx(3500, abs=400)
+    assert np.abs(forces[-2]).max() == pytest.approx(15)
+    assert not safety.stop
+    hold(safety, push(30), 1.5)
+    assert safety.stop is Stop.HELD
+
+
+@pytest.mark.parametrize(("stiffness", "newtons"), [(2600, 15), (1500, 35)])
+def test_the_give_of_a_locked_arm_is_no_movement(safety, stiffness, newtons):
+    force = 0j
+    for tick in range(6000):
+        force = safety.force(push(35 if tick % 2000 < 1000 else -35), at(force / stiffness))
+    assert abs(force) == pytest.approx(newtons)
+
+
+def test_a_hand_that_is_shaken_about_the_place_of_its_first_push_is_moving(safety):
+    for tick in range(5000):
+        force = safety.force(push(30), at(0.01 * math.sin(max(tick - 1000, 0) / 60)))
+    assert force == pytest.approx(30)
+
+
+def test_a_locked_hand_that_is_moved_in_a_pause_gets_the_whole_force_again(safety):
     hold(safety, push(30), 5)
-    hold(safety, push(14), eased_s)
-    assert hold(safety, push(30), 1)[-1] == pytest.approx(newtons)
+    hold(safety, REST, 1, at(0.05j))
+    assert hold(safety, push(30), 1)[-1] == pytest.approx(30)
+
+
+def test_a_locked_arm_is_not_braked_harder_than_it_is_pushed(safety):
+    hold(safety, push(30), 5)
+    assert hold(safety, REST, 0.1, Motion(0j, 0.3 + 0j))[-1] == pytest.approx(-15)
+
+
+def test_the_session_can_lower_the_force_limit_but_not_raise_it(safety):
+    safety.use(Guards(force_N=50))
+    assert hold(safety, push(100), 0.6)[-1] == pytest.approx(35)
+    safety.use(Guards(force_N=10))
+    assert hold(safety, push(100), 0.1)[-1] == pytest.approx(10)
+    assert hold(safety, REST, 0.1, Motion(0j, 0.5 + 0j))[-1] == pytest.approx(-10)
 
 
 def test_a_hand_that_moved_starts_its_next_hold_from_where_it_then_is(safety):
@@ -164,12 +202,15 @@ def test_a_hand_that_moved_starts_its_next_hold_from_where_it_then_is(safety):
 
 
 @pytest.mark.parametrize(("newtons", "stop"), [(19.9, Stop.NONE), (20.1, Stop.HELD)])
-def test_a_push_in_vain_is_given_up_after_15_s_and_starts_afresh(safety, newtons, stop):
+def test_a_push_in_vain_is_given_up_after_15_s_and_tried_again_only_gently(safety, newtons, stop):
     assert hold(safety, push(newtons), 15.2)[-1]
     hold(safety, push(newtons), 0.2)
     assert safety.stop is stop
     safety.clear()
-    assert hold(safety, push(newtons), 2)[-1] == pytest.approx(newtons)
+    hold(safety, REST, 20)
+    assert hold(safety, push(newtons), 14)[-1] == pytest.approx(15 if stop else newtons)
+    hold(safety, push(newtons), 2)
+    assert safety.stop is stop
 
 
 def test_a_motor_overheats_when_its_first_order_model_says_so():
@@ -199,7 +240,8 @@ def test_each_motor_can_give_its_continuous_force_for_ever():
         (Instruction.FOLLOW, 0.03, -0.7, 50, Stop.NONE),  # catching up
         (Instruction.FOLLOW, 0.03, 0.25, 50, Stop.NONE),  # drifting off
         (Instruction.KEEP_STILL, 0.012, 0.35, 50, Stop.NONE),  # being shaken
-        (Instruction.EXPLORE, 0.03, 0.35, 50, Stop.NONE),  # free to go anywhere
+        (Instruction.FOLLOW, 0.005, 0.9, 1, Stop.SPASM),  # so sharp that it is still near
+        (Instruction.FOLLOW, 0, 0.9, 1, Stop.TOO_FAST),
     ],
 )
 def test_only_a_fast_movement_away_from_the_target_is_a_spasm(
@@ -207,6 +249,69 @@ def test_only_a_fast_movement_away_from_the_target_is_a_spasm(
 ):
     hold(safety, push(1, instruction), ticks / 1000, Motion(complex(position), complex(velocity)))
     assert safety.stop is stop
+
+
+JERK = Motion(0.03 + 0j, 0.35 + 0j)
+DRIVING = [instruction for instruction in Instruction if instruction is not Instruction.REST]
+
+
+@pytest.mark.parametrize("instruction", DRIVING)
+def test_no_instruction_lifts_the_walls_the_spasm_stop_or_the_brake(safety, instruction):
+    hold(safety, push(5, instruction), 0.6)
+    assert hold(safety, push(5, instruction), 0.1, at(0.195))[-1] == pytest.approx(-10)
+    assert hold(safety, push(5, instruction), 0.1, JERK)[-1] == pytest.approx(-15)
+    assert safety.stop is Stop.SPASM
+
+
+@pytest.mark.parametrize(
+    ("before", "seconds_ago", "stop"),
+    [
+        (push(10), 0.1, Stop.NONE),  # no more than frees the carriages
+        (push(12), 0.9, Stop.SPASM),
+        (push(12), 1.1, Stop.NONE),
+        (push(1)._replace(help=0.1 + 0j), 0.9, Stop.SPASM),
+    ],
+)
+def test_in_free_movement_a_jerk_is_a_spasm_only_just_after_the_robot_has_pushed(
+    safety, before, seconds_ago, stop
+):
+    safety.use(Guards(free_movement=True))
+    hold(safety, before, 0.1)
+    hold(safety, push(0), seconds_ago)
+    hold(safety, push(-21), 0.05, JERK)  # as the heaviest resistance gives
+    assert safety.stop is stop
+
+
+@pytest.mark.parametrize(
+    ("resisting", "ticks", "stop"),
+    [(16, 100, Stop.NONE), (16, 115, Stop.SPASM), (14, 11, Stop.SPASM)],
+)
+def test_the_recoil_from_the_robots_own_resistance_is_no_spasm(safety, resisting, ticks, stop):
+    hold(safety, push(resisting), 0.1, at(0.03))
+    hold(safety, push(0), ticks / 1000, JERK)
+    assert safety.stop is stop
+
+
+def test_an_empty_handle_that_runs_away_is_not_called_a_spasm(safety):
+    safety.use(Guards(empty_handle=True))
+    hold(safety, push(1), 0.011, JERK)
+    assert safety.stop is Stop.TOO_FAST
+
+
+@pytest.mark.parametrize("limit", [35, 66])
+def test_a_handle_that_is_too_fast_is_braked_with_15_newtons(limit):
+    safety = Safety(STAGE, Limits(force_N=limit))
+    hold(safety, push(1), 0.6)
+    force = hold(safety, push(1), 0.3, Motion(-0.1 + 0j, 0.9 + 0j))
+    assert (safety.stop, force.real.min()) == (Stop.TOO_FAST, pytest.approx(-15))
+
+
+@pytest.mark.parametrize(("gain", "newtons"), [(0.09, 35), (0.11, 15)])
+def test_the_brake_gives_way_to_a_hand_that_gains_speed_against_it(pushing, gain, newtons):
+    pushing.trip(Stop.THERAPIST)
+    for speed in (0.6, 0.3, 0.3 + gain):
+        force = hold(pushing, REST, 0.06, Motion(0j, speed + 0j))
+    assert force[-1] == pytest.approx(-newtons)
 
 
 def test_a_spasm_is_judged_from_the_target_and_not_from_the_centre(safety):
@@ -251,9 +356,30 @@ def test_a_wall_inside_the_travel_turns_any_outward_demand_round(safety, way):
 
 
 def test_a_wall_stands_at_the_patients_range_and_lets_the_hand_slide_along_it(safety):
-    safety.walls = Walls(STAGE, [0.08] + [0.17] * 15)
+    safety.use(Guards(reach_m=(0.08,) + (0.17,) * 15))
+    hold(safety, push(1), 0.1)
     assert hold(safety, push(20 + 5j), 0.6, Motion(0.09 + 0j, 0j))[-1] == pytest.approx(-10 + 5j)
     assert hold(safety, push(-20), 0.1, Motion(-0.09 + 0j, 0j))[-1] == pytest.approx(-20)
+
+
+@pytest.mark.parametrize("new_range", [False, True])
+def test_walls_start_at_a_hand_that_is_outside_and_close_in_slowly(safety, new_range):
+    reach = Guards(reach_m=(0.08,) * 16)
+    safety.use(Guards() if new_range else reach)
+    hold(safety, push(0), 0.6)
+    hold(safety, push(0) if new_range else REST, 0.1, at(0.15))
+    safety.use(reach)
+    force = hold(safety, push(0), 0.5, at(0.15))
+    assert force[[9, -1]] == pytest.approx([-0.3, -15], rel=0.05)
+
+
+def test_closing_walls_follow_the_hand_in_and_end_at_the_range():
+    walls = Walls(STAGE, [0.08] * 16)
+    walls.make_room(0.15 + 0j)
+    assert walls.restrain(0j, 0.1 + 0j) == 0
+    assert walls.restrain(0j, 0.11 + 0j) == pytest.approx(-10, abs=0.1)
+    assert walls.restrain(0j, 0j) == 0
+    assert walls.restrain(0j, 0.09 + 0j) == pytest.approx(-10)
 
 
 def test_an_outward_demand_fades_over_5_mm_and_a_corner_pushes_back_from_the_deeper_wall():
@@ -270,5 +396,6 @@ def test_a_wall_is_not_missed_just_after_a_place_that_was_far_from_any():
 
 def test_no_feedback_acts_while_the_wiring_is_unproven(safety):
     racing = Motion(0.195 + 0j, 0.3 + 0j)
+    safety.use(Guards(wiring_proven=False))
     assert hold(safety, push(5, Instruction.PROBE), 0.2, racing)[-1] == pytest.approx(5)
     assert not hold(safety, REST, 0.1, racing)[3:].any()

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from app.control.plane import dot
-from app.control.safety.guard import Limits, Safety
+from app.control.safety.guard import Guards, Limits, Safety
 from app.control.safety.stops import Stop
 from app.control.safety.walls import DIRECTIONS, Walls
 from app.control.signals import Demand, Instruction, Motion
@@ -56,7 +56,7 @@ def warmed_up(limits):
 @given(LIMITS, REACH, st.lists(SANE | WILD | st.sampled_from(Stop), min_size=3, max_size=10))
 def test_no_input_passes_the_force_limit_the_rate_limit_or_the_speed_limit(limits, reach, script):
     safety, last = warmed_up(limits)
-    safety.walls = Walls(STAGE, reach)
+    safety.use(Guards(tuple(reach)))
     for entry in script:
         if entry is Stop.NONE:
             safety.clear()

@@ -148,7 +148,7 @@ def test_a_motor_is_called_reversed_only_on_lasting_evidence(
     check, found = ReversalCheck(STAGE), iter(correlations)
     per_newton = size / STAGE.x.mass_kg
     monkeypatch.setattr(
-        "app.control.safety.reversal.response", lambda *_: (next(found), per_newton)
+        "app.control.safety.reversal.response", lambda *_: (next(found, -0.9), per_newton)
     )
     ticks = 0
     for verdict, share in shown(check, 1, racing, seconds=0.7):
@@ -156,6 +156,28 @@ def test_a_motor_is_called_reversed_only_on_lasting_evidence(
         if verdict:
             break
     assert (round(ticks / 30.5) if verdict else None) == changes
+
+
+@pytest.mark.parametrize(
+    ("top_speed", "last_speed", "lately", "verdict"),
+    [
+        (0.7, 0.3, -0.5, False),
+        (0.7, 0.3, -0.6, True),
+        (0.7, 0.4, -0.5, True),
+        (0.55, 0.1, 0.4, True),
+        (0.55, 0.1, 0.6, False),
+    ],
+)
+def test_after_a_jolt_the_last_changes_must_show_the_reversal_too(
+    monkeypatch, top_speed, last_speed, lately, verdict
+):
+    check, found = ReversalCheck(STAGE), iter([-0.9, -0.9, -0.9, lately])
+    monkeypatch.setattr("app.control.safety.reversal.response", lambda *_: (next(found, 0), -0.1))
+
+    def speed(t):
+        return np.interp(t, [0, 0.07, 0.1, 0.15], [0.3, top_speed, top_speed, last_speed])
+
+    assert any(said for said, _ in shown(check, 1, speed)) == verdict
 
 
 @pytest.mark.parametrize("way", [1, 1j])
