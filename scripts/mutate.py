@@ -1,4 +1,4 @@
-"""Breaks the safety code in small ways, one at a time, and lists what no test notices.
+"""Breaks the guards and limits in small ways, one at a time, and lists what no test notices.
 
     .venv/bin/pip install cosmic-ray
     nice .venv/bin/python scripts/mutate.py [FILE[:LINE,LINE] ...]
@@ -25,7 +25,9 @@ from cosmic_ray.operators.operator import Operator
 from cosmic_ray.plugins import get_operator, operator_names
 
 ROOT = Path(__file__).parents[1]
-LIBRARIES = "numba scipy.signal scipy.optimize scipy.stats sqlalchemy alembic.command hypothesis"
+LIBRARIES = (
+    "numba scipy.signal scipy.optimize scipy.stats sqlalchemy alembic.command hypothesis pydantic"
+)
 PATIENCE_S = 120  # of the processor, so that a busy machine does not pass for a hang
 # One change for each operator: Cosmic Ray's ten others for it are mostly the same mistake.
 CHANGES = re.compile(
@@ -39,9 +41,15 @@ SET_UP = (
     f"{SESSIONS}::test_set_up_work_stops_at_half_a_metre_a_second"
 )
 HARDWARE = "faults/test_hardware_faults.py"
-# The file, the functions that guard (all, if none is named) and its tests.
+ACTIVITIES = "control/activities/test_limits.py"
+OWN_LIMITS = "features/test_own_limits.py"
+OWN_RANGES = "features/test_own_ranges.py"
+EASING = "session/test_easing.py"
+# The file, the functions and constants that guard (all, if none is named) and its tests.
 TARGETS = {
     "app/control/safety/guard.py": ("", f"{RULES} control/safety/test_properties.py {SET_UP}"),
+    "app/control/safety/brake.py": ("", "control/safety/test_guard.py"),
+    "app/control/safety/spasm.py": ("", "control/safety/test_guard.py"),
     "app/control/safety/held_arm.py": ("", "control/safety/test_guard.py"),
     "app/control/safety/reversal.py": ("", "control/safety/test_reversal.py"),
     "app/control/safety/stops.py": ("", RULES),
@@ -63,10 +71,51 @@ TARGETS = {
     "app/engine/realtime.py": ("stop release beat", SESSIONS),
     "app/session/controls.py": ("ask", SESSIONS),
     "app/session/runner.py": (
-        "prepare _read_until _final_name",
-        f"session/test_going_on.py {SESSIONS} {HARDWARE}",
+        "prepare perform _run _read_until _final_name _resume _latch _clear",
+        f"session/test_going_on.py session/test_state.py {EASING} {SESSIONS} {HARDWARE}",
     ),
-    "app/session/run.py": ("_steps", SESSIONS),
+    "app/session/run.py": ("_lower_force _make_smaller _ease", EASING),
+    "app/session/state.py": ("", "session/test_state.py"),
+    "app/session/guards.py": ("", OWN_RANGES),
+    "app/session/tolerance.py": ("", EASING),
+    "app/session/plan.py": ("check check_fits", OWN_RANGES),
+    # What activities and protocols limit by themselves:
+    "app/control/activities/carry.py": ("", ACTIVITIES),
+    "app/control/activities/pacer.py": ("step _speed_to_stop_in", ACTIVITIES),
+    "app/control/activities/probe.py": ("", ACTIVITIES),
+    "app/control/activities/reaching.py": ("MOST_HELP_N MOVED_M STALLED_S update", ACTIVITIES),
+    "app/control/activities/servo.py": ("MOST_INTEGRAL_N take_over", ACTIVITIES),
+    "app/control/activities/shake.py": (
+        "FORCE_SHARE FULL_SIZE_N SHRINK_S step",
+        f"{ACTIVITIES} control/activities/test_shake.py",
+    ),
+    "app/control/activities/slot.py": ("FASTEST_WALL_M_S push", ACTIVITIES),
+    "app/control/activities/stretch.py": ("FORCE_SHARE step", ACTIVITIES),
+    "app/control/activities/traverse.py": ("step", ACTIVITIES),
+    "app/features/balance/activity.py": ("MOST_PULL_N _help", OWN_LIMITS),
+    "app/features/catch/activity.py": ("", OWN_LIMITS),
+    "app/features/catch/protocol.py": ("FASTEST_FISH_M_S", OWN_RANGES),
+    "app/features/circles/protocol.py": ("RESTING_M_S _wait_for_rest", OWN_LIMITS),
+    "app/features/fast_stretch/activity.py": (
+        "ACCELERATION_M_S2 RETURN_M_S FORCE_SHARE STRAINED_S step _advance _approach",
+        OWN_LIMITS,
+    ),
+    "app/features/fast_stretch/protocol.py": ("MARGIN_M check run", f"{OWN_RANGES} {EASING}"),
+    "app/features/joints/activity.py": ("FORCE_SHARE step", OWN_LIMITS),
+    "app/features/joints/protocol.py": ("joints_path check", OWN_RANGES),
+    "app/features/position_sense/activity.py": ("LEFT_BEHIND_M step", OWN_LIMITS),
+    "app/features/position_sense/protocol.py": ("LONGEST_M _longest", OWN_RANGES),
+    "app/features/reaching/protocol.py": ("DISTANCE_M _ring", OWN_RANGES),
+    "app/features/strength/activity.py": (
+        "HOLD_SHARE HEAT_FACTOR holding_limit _slip",
+        "features/strength/test_activity.py",
+    ),
+    "app/features/stretch/protocol.py": ("both", EASING),
+    "app/features/training/activity.py": ("NUDGE_N _nudged", OWN_LIMITS),
+    "app/features/training/protocol.py": ("FASTEST_TARGET_M_S check _lap_s", OWN_RANGES),
+    "app/features/wipe/activity.py": ("GROWTH_N_S SLOWEST_M_S _help", OWN_LIMITS),
+    "app/session/games/field.py": ("WALL_MARGIN_M within to_the_edge", OWN_RANGES),
+    "app/session/games/rules.py": ("SLOWEST_M_S seconds", OWN_RANGES),
 }
 
 
@@ -106,7 +155,8 @@ def mutants(source, functions):
         places = [(n, at) for n in ast_nodes(tree) for at, _ in operator.mutation_positions(n)]
         for occurrence, (node, (line, _)) in enumerate(places):
             inside = node.search_ancestor("funcdef")
-            name = inside.name.value if inside else ""
+            statement = node.search_ancestor("expr_stmt") or node  # named by its first constant
+            name = (inside.name if inside else statement.get_first_leaf()).value
             setting_up = name == "__init__" and type(operator) is DropStatement  # fails at once
             if (not functions or name in functions) and not setting_up:
                 yield line, mutate_code(source, operator, occurrence)
@@ -160,6 +210,7 @@ def survivors(file, lines):
 def main():
     for library in LIBRARIES.split():
         importlib.import_module(library)
+    importlib.import_module("numba").njit(lambda: 0)()  # its first compilation is slow
     sys.dont_write_bytecode = True  # it is told from its source only by size and second
     with tempfile.TemporaryDirectory() as copy:
         for folder in ("app", "benchmarks", "firmware", "resources", "tests"):

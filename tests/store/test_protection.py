@@ -18,7 +18,7 @@ from app.services import exports
 from app.services.local_settings import LocalSettings
 from app.services.protection import decrypt, still_readable
 from app.services.records import backups_alone, export_backup, move_clinic, records_in
-from app.store import backups, cipher, keys
+from app.store import backups, cipher, keys, logins
 from app.store.database import Database
 from tests.rigs import sample
 from tests.rigs.protected import ADMIN, THERAPIST, readable
@@ -192,6 +192,14 @@ def test_a_therapist_treats_but_does_not_administer(local, tmp_path, data_dir):
         local.users.remove(THERAPIST.name)
         with pytest.raises(SignInNeeded, match="no longer has a log-in"):
             theirs.erase_patient("EX-1")
+
+
+def test_a_removed_users_wrapped_key_is_gone_from_the_file(records, data_dir):
+    protect(records)
+    before = logins.read_beside(data_dir / "armloop.db").wrapped
+    records.users.remove(THERAPIST.name)
+    after = logins.read_beside(data_dir / "armloop.db")
+    assert (len(before), list(after.wrapped)) == (2, [after.tag(ADMIN.name)])
 
 
 def test_one_administrator_always_remains_and_bad_log_ins_are_refused(local):

@@ -65,6 +65,12 @@ def test_the_nearest_test_of_the_other_arm_stands_beside_it(session):
     assert "differ in the seat position" in beside(moved).body
 
 
+def test_fewer_than_two_reaches_in_each_direction_are_no_reliable_result():
+    (result,) = until_title("reaching", "moderate", "Reaching: 2 of").session.assessments
+    assert (len(result.reaches), result.reliable) == (1, False)
+    assert [warning.code for warning in result.warnings] == ["reaching-too-few"]
+
+
 def test_targets_that_would_overlap_are_refused():
     with pytest.raises(ArmloopError, match="at least 50 mm"):
         prepared("reaching", "mild", asked={"radius_m": 0.04})

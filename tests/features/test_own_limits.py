@@ -1,0 +1,119 @@
+"""The limits of force and speed that each feature's activity keeps by itself, above the guards."""
+
+import math
+
+import numpy as np
+import pytest
+
+from app.control.activities.pacer import Pacer
+from app.control.activities.reaching import Aid, Goal, Stall, firmest
+from app.control.gains.adaptation import Weights
+from app.control.gains.schedule import CAUTIOUS_ARM, GainSchedule
+from app.control.paths import Circle
+from app.control.signals import Motion
+from app.features.balance.activity import Carrying
+from app.features.catch.activity import Meeting
+from app.features.fast_stretch.activity import Ramps
+from app.features.joints.activity import Sweep
+from app.features.position_sense.activity import Shift
+from app.features.training.activity import Track
+from app.features.wipe.activity import Wiping
+from tests.rigs.hostile import HostileArm, attended, stops
+from tests.rigs.stepping import STAGE, following, held_at, stepped, target_speeds
+
+
+def aid(share):
+    return Aid(share, firmest(STAGE), Stall())
+
+
+def test_the_bowl_pulls_with_8_newtons_at_most():
+    def shaken(demand, time):
+        return Motion(0.1j * math.sin(6 * time), 0j)
+
+    bowl = Carrying(STAGE, Goal(0j, 0.01, 5.0), aid(0.0), 4.0, 1.0)
+    assert np.abs(stepped(bowl, shaken, 3.0)["force"]).max() == pytest.approx(8, abs=1.5)
+
+
+def test_wiping_helps_only_a_slow_hand_and_builds_up_gently():
+    goal = Goal(0.1j, 0.01, 2.0)
+    pushes = np.abs(stepped(Wiping(STAGE, goal, aid(0.25)), held_at(0j), 2.0)["help"])
+    assert pushes[[590, 700, -1]] == pytest.approx([0, 1.2, 2.5], abs=0.05)
+    brisk = stepped(Wiping(STAGE, goal, aid(1.0)), lambda demand, time: Motion(0j, 0.08), 2.0)
+    assert not brisk["help"].any()
+
+
+def test_the_ring_round_a_fish_closes_gently_and_only_draws_the_hand_towards_it():
+    goal = Goal(0.1j, 0.01, 0.5, 0.05)
+    demands = stepped(Meeting(STAGE, goal, aid(1.0)), held_at(0j), 1.5)
+    assert (demands["help"] / demands["target"]).imag == pytest.approx(0, abs=1e-6)
+    assert (demands["help"] / demands["target"]).real.min() == 0
+    assert np.abs(demands["help"][[150, -1]]) == pytest.approx([0, 20])
+    ahead = stepped(Meeting(STAGE, goal, aid(1.0)), lambda demand, time: Motion(0.09j, 0j), 0.5)
+    assert not ahead["help"].any()
+
+
+def test_training_nudges_a_stalled_hand_late_slowly_and_with_5_newtons_at_most():
+    def pushes(hand):
+        gains = GainSchedule.design(STAGE, [CAUTIOUS_ARM] * 4, Weights())
+        track = Track(STAGE, Circle(0j, 0.1), Pacer(0.0, 9.0, 1.0, 0.3), gains)
+        return np.abs(stepped(track, hand, 6.0, 0.1)["force"])
+
+    still = pushes(held_at(0.1))
+    assert still[[2000, 3000, -1]] - still[1500] == pytest.approx([0, 2.9, 5], abs=0.5)
+    freed = pushes(lambda demand, time: Motion(0.1, 0.11j * (4.5 < time < 4.7)))
+    assert freed[4710] - still[1500] == pytest.approx(0, abs=0.5)
+
+
+def ramps(limit=35.0):
+    return Ramps(STAGE, 0j, 1j, 0.15, [0.2, 0.6], limit)
+
+
+def test_a_fast_stretch_keeps_to_its_speeds_and_stroke_and_returns_slowly():
+    demands = stepped(activity := ramps(), following, 8.0)
+    speeds = np.diff(demands["target"].imag) / STAGE.tick_s
+    assert (speeds[:2000].max(), speeds.max(), speeds.min()) == pytest.approx((0.2, 0.6, -0.1))
+    assert np.abs(np.diff(speeds[speeds > 0.1])).max() < 0.0031
+    assert (demands["target"].imag.min(), demands["target"].imag.max()) == (0, 0.15)
+    assert activity.done
+
+
+def test_the_return_of_a_fast_stretch_waits_for_a_held_hand_and_nothing_faster_follows():
+    def hand(demand, time):
+        return Motion(0.15j, 0j) if 1.5 < time < 5 else following(demand, time)
+
+    demands = stepped(activity := ramps(), hand, 9.0)
+    assert 0.1 < demands["target"][4900].imag < 0.11
+    assert np.abs(demands["force"]).max() <= 0.85 * 35
+    assert target_speeds(demands).max() == pytest.approx(0.2)
+    assert activity.done
+
+
+@pytest.mark.parametrize(("limit", "furthest"), [(10.0, 0.015), (500.0, 0.046)])
+def test_a_fast_stretch_yields_to_a_hand_that_resists_or_stays_behind(limit, furthest):
+    demands = stepped(activity := ramps(limit), held_at(0j), 2.0)
+    assert demands["target"].imag.max() < furthest
+    assert (demands["waiting"].any(), activity.done) == (True, True)
+
+
+def test_the_joints_sweep_waits_for_a_held_hand_and_shakes_less_near_the_limit():
+    sweep = Sweep(STAGE, 0j, 0.3, 20.0, np.random.default_rng(0))
+    targets = stepped(sweep, held_at(0j), 10.0)["target"]
+    assert np.abs(targets).max() < 0.046
+    assert np.ptp(targets[2000:3000].imag) < 0.004
+
+
+def test_position_sense_waits_within_15_mm_of_a_held_hand():
+    demands = stepped(Shift(STAGE, 0.06, 1.2), held_at(0j), 3.0)
+    assert 0.005 < np.abs(demands["target"]).max() < 0.015
+    assert demands["waiting"][-1]
+
+
+@pytest.mark.usefixtures("no_waiting")
+def test_circles_do_not_take_over_a_hand_that_is_still_going_round():
+    def circling(arm):
+        wanted = 0.04 * np.exp(5j * arm.time)
+        return 300 * (wanted - arm.position) + 100j * wanted if arm.time < 4 else 0j
+
+    run, samples = attended(["circles"], HostileArm(circling, 0.04), 7.0)
+    assert 5.0 < samples["time"][np.flatnonzero(samples["force"])[0]] < 5.3
+    assert not stops(run)
