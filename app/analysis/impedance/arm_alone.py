@@ -65,7 +65,9 @@ def arm_alone(totals: Impedance, axes: Sequence[Axis]) -> Impedance:
     arm = totals.without_stage([a.mass_kg for a in axes], [a.damping_Ns_m for a in axes])
     arm = in_true_newtons(arm, axes)
     unmapped = any(axis.stiffness_doubt_N_m and not axis.rail for axis in axes)
-    blames = {*diagnosis.MAY_BE_THE_STAGE, diagnosis.UNCERTAIN} & {*arm.warnings}
+    blames = {*diagnosis.MAY_BE_THE_STAGE, diagnosis.UNCERTAIN, diagnosis.LOOSE_STRAP} & {
+        *arm.warnings
+    }
     if unmapped and (blames or not arm.is_plain):
         kept = [warning for warning in arm.warnings if warning not in blames]
         arm = replace(arm, reliable=False, warnings=[diagnosis.UNMAPPED, *kept])

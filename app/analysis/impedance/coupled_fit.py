@@ -7,7 +7,6 @@ Each axis gives one row of each matrix, and the axes share the delay. docs/metho
 reasoning.
 """
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -41,8 +40,8 @@ class Fit:
     off_map: float  # N/m: how far the stage's map has clearly shifted
     stiffness_size: float  # what those are shares of: its norm, or a weak spring's if that is more
     springless: bool  # nobody holds the handle
-    softest_grip_N_m: float = math.inf
-    includes_short_range: bool = False
+    softest_grip_N_m: float | None  # infinite if none was found, and None if none was sought
+    includes_short_range: bool
 
 
 def _terms(blocks: list[Array], further: dict[str, Any]) -> Terms:
@@ -128,6 +127,6 @@ def coupled_fit(shaking: Shaking, search: bool = True) -> Fit:
         off_map,
         stiffness,
         not held,
-        apart.softest_grip_N_m if apart else math.inf,
+        apart.softest_grip_N_m if apart and shaking.axes else None,
         bool(apart and apart.includes_short_range),
     )

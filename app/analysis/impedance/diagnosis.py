@@ -1,5 +1,7 @@
 """Knows a bad measurement, and says what to do about it."""
 
+import math
+
 import numpy as np
 
 from app.analysis.impedance.coupled_fit import Fit
@@ -68,7 +70,7 @@ ENTANGLED = Message(
     "shaking-entangled",
     "Part of the resistance comes late or fades, and this shaking could not tell it from the "
     "stiffness. Let the arm rest and measure again, with the wide band of the programme "
-    "Stiffness and reflex.",
+    "Tissue and reflex.",
 )
 LOOSE_STRAP = Message(
     "shaking-loose-strap",
@@ -136,11 +138,13 @@ def _saturated(force: Array) -> bool:
 def fit_problems(fit: Fit, force: Array, rotary: bool) -> list[str]:
     """Where the strap or the trunk is at fault, that replaces any advice about the patient."""
     problems, grip = _problems(fit, force, rotary), fit.softest_grip_N_m
-    if {REVERSED, OFF_MAP} & {*problems}:
+    if grip is None or {REVERSED, OFF_MAP} & {*problems}:
         return problems
-    vague = bool({MISFIT, REFLEX, ENTANGLED, UNCERTAIN, UNPHYSICAL} & {*problems})
-    knocks = grip < KNOCKING_GRIP_N_M and fit.misfit > KNOCKING_MISFIT
-    if knocks or grip < (DOUBTFUL_GRIP_N_M if vague else LOOSEST_GRIP_N_M):
+    vague = {REFLEX, ENTANGLED, UNCERTAIN, UNPHYSICAL} & {*problems}
+    # Play can also defeat the search for a grip, which then finds none.
+    suspect = grip < KNOCKING_GRIP_N_M or (vague and grip == math.inf)
+    too_soft = grip < (DOUBTFUL_GRIP_N_M if vague or MISFIT in problems else LOOSEST_GRIP_N_M)
+    if too_soft or (suspect and fit.misfit > KNOCKING_MISFIT):
         return [LOOSE_STRAP]
     if fit.terms.trunk_N_m and {ENTANGLED, UNCERTAIN} & {*problems}:
         return [LOOSE_TRUNK]

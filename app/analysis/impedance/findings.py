@@ -34,13 +34,11 @@ SHAPE_DOUBT = {
     "log trunk": 0.3,
 }
 # Of what allowing for a response changes in mass, damping and stiffness.
-CHANGE_DOUBT: dict[type[Response], float] = {
-    OneWayReflex: 0.1,
-    LinearReflex: 0.1,
-    ShortRange: 0.3,
-    Bridges: 0.3,
-    Trunk: 0.1,
-}
+CHANGE_DOUBT: dict[type[Response], float] = {OneWayReflex: 0.1, LinearReflex: 0.1, Trunk: 0.1}
+# Of the stiffness, where it includes short-range stiffness. It is then the slope for a movement
+# smaller than the shaking, and how muscle gives way on the way there is not known. Beside
+# a grip and a reflex, short-range stiffness may have gone unnoticed, so this holds there too.
+SLOPE_DOUBT = 0.06
 # Short-range stiffness is told from the rest only if the shaking goes well past its reach, and
 # the rest is then known to this share.
 WIDEST_SPLIT = 0.1
@@ -148,6 +146,9 @@ def findings(
         softest = min(_softest_grip(model), _softest_grip(first))
         widths = np.linalg.norm(parts, axis=0)
         yields = bool(spring or model.find(Bridges)) and "short_range_stiffness_N_m" not in fields
+        if yields or (model.find(Grip) and "reflex" in fields):
+            entries = np.asarray(regression.blocks(np.arange(len(values), dtype=float))[2], int)
+            widths[entries] = np.hypot(widths[entries], SLOPE_DOUBT * values[entries])
         return Separated(values, widths, fit.columns(model), further, ci95, softest, yields)
 
     if may_split:

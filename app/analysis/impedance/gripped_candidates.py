@@ -14,7 +14,7 @@ from app.analysis.impedance.supports import Grip, Support, Trunk
 from app.analysis.recording import Array
 from app.control.stage import Axis
 
-FIRST_GRIPS_N_M = 8000.0, 2000.0  # on which an arm rings above the fast tones, and below them
+FIRST_GRIPS_N_M = 8000.0, 4000.0, 2000.0  # an arm rings above the fast tones, among them, or below
 FIRST_STEPS, STEPS = 8, 4
 CERTAIN_GRIP = 5.0  # the cost without the grip, over the cost with it
 SHARES = 1.0, 0.5, 0.2, 0.05  # of a step, tried in turn

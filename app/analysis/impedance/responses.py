@@ -41,7 +41,8 @@ MUSCLE = RISE | {
     "length": Prior(3.0, 4.0, 0.0, 25.0),  # per second: what it feels of length, over speed
     "fall": Prior(0.02, 0.04, 1e-4, 0.25),  # seconds
 }
-# One that is slow both ways, and one that is quick to rise and slow to fall.
+# One that is slow both ways, and one that is quick to rise and slow to fall. From a start of the
+# wrong kind, a muscle is found pulling the opposite way, or not at all.
 MUSCLE_STARTS = (
     {"length": 1.0, "fall": 0.002, "log rise hertz": math.log(2.5)},
     {"length": 5.0, "fall": 0.05, "log rise hertz": math.log(15.0)},

@@ -4,6 +4,7 @@ It goes from a model to its best neighbour, for as long as that clearly pays. A 
 response more, one fewer, or one in another's place.
 """
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -11,6 +12,7 @@ from app.analysis.impedance.candidates import Candidate, Candidates
 from app.analysis.impedance.responses import Response
 
 MOST_ROUNDS = 8
+RIVAL = 15.0  # in whitened squares: a model that comes within this of the best is not ruled out
 HOPELESS = 2.0  # a loss that multiplies the cost by this is made good by no other response
 
 
@@ -78,16 +80,18 @@ class Search(ABC):
             yield more
 
     def _searched(self, model: Candidate) -> tuple[Candidate, list[Candidate]]:
-        """The best model that can be reached from this one, and its sound neighbours."""
-        near: list[Candidate] = []
+        """The best model that can be reached from this one, and its rivals."""
+        rivals: list[Candidate] = []
         for _ in range(MOST_ROUNDS):
+            score = self._score(model) if self._is_sound(model) else math.inf
             for group in self._neighbours(model):
-                near += filter(self._is_sound, group)
-                better = min(near, key=self._score, default=model)
+                close = (other for other in group if self._score(other) < score + RIVAL)
+                rivals += filter(self._is_sound, close)
+                better = min(rivals, key=self._score, default=model)
                 if self._score(better) < self._score(model) - 1:
                     break
             else:
-                if self._is_sound(model) or not near:
+                if score < math.inf or not rivals:
                     break
-            model, near = self._settled(better), []
-        return model, near
+            model, rivals = self._settled(better), []
+        return model, rivals

@@ -32,7 +32,7 @@ from app.control.stage import Axis
 HINT = 25.0  # at its usual shape, that starts a search
 PRICE = 40.0  # that earns it a place
 PRICE_SHARE = 0.025  # of all that is left, if that is more
-RIVAL = 15.0  # a model that comes within this of the chosen one is not ruled out
+GRIPPED_REFLEX = 1.5  # prices more: a soft grip leaves errors of form that look like a weak reflex
 LEAST_FORCE = 0.006  # of the motors' rms force: a smaller response is the model's own error
 MOST_PUSHING = 0.1  # of that force: an arm whose stiffness is more negative is impossible
 # What a linear reflex must explain that the rest cannot: so much of that force, or of all that
@@ -87,13 +87,18 @@ class _ArmSearch(Search):
         price = max(PRICE, PRICE_SHARE * len(self._regression.outcome) / 1.5)
         return price * shares.get(type(response), 1.0)
 
+    def _score(self, model: Candidate) -> float:
+        gripped_reflex = model.find(Grip) and model.find(OneWayReflex)
+        surcharge = GRIPPED_REFLEX * self._price(self._muscles[0]) if gripped_reflex else 0.0
+        return super()._score(model) + surcharge
+
     def _lags_clearly(self, model: Candidate, lagging: Response) -> bool:
         gripped = model.find(Grip) is not None
         if isinstance(lagging, Relaxing) and not gripped:
             return True
         needed = self._regression.whitened_squares(LEAST_LINEAR * self._regression.force_rms)
         others = tuple(other for other in model.responses if gripped and other is not lagging)
-        without = self._fit.at(others, model.shape).cost
+        without = self._fit.tuned(self._fit.at(others, model.shape), 2).cost
         return without - model.cost >= min(needed, LINEAR_SHARE * without)
 
     def _is_sound(self, model: Candidate) -> bool:
@@ -135,15 +140,18 @@ class _ArmSearch(Search):
 
     def run(self) -> Separated:
         model = self._gripped.by_grip_alone(self._price) if self._gripped else self._fit.at((), {})
-        if self._hertz:
-            tremor.allow_for(self._regression, self._hertz)
-            model = self._fit.reweighed(model, passes=2)
-        model = self._settled(model) if model.responses else self._with_or_without_posture(model)
+        if model.responses:
+            self._hertz = None  # what a rigid fit leaves of the fast tones looks like a tremor
+            model = self._settled(model)
+        else:
+            if self._hertz:
+                tremor.allow_for(self._regression, self._hertz)
+                model = self._fit.reweighed(model, passes=2)
+            model = self._with_or_without_posture(model)
         first = model
-        model, near = self._searched(model)
+        model, rivals = self._searched(model)
         if self._gripped and (rigid := self._gripped.without_grip(model, self._price)):
-            model, near = self._searched(self._settled(rigid))
-        rivals = [other for other in near if self._score(other) < self._score(model) + RIVAL]
+            model, rivals = self._searched(self._settled(rigid))
         return findings(self._regression, self._fit, model, rivals, first, self._hertz)
 
 

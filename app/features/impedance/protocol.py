@@ -7,6 +7,8 @@ from functools import partial
 from statistics import fmean
 from typing import NamedTuple
 
+import numpy as np
+
 from app.analysis.impedance import diagnosis
 from app.analysis.impedance.fitting import FitOptions, FittedRecording, fit_recording
 from app.analysis.impedance.identify import METHOD
@@ -50,8 +52,8 @@ class Enough(NamedTuple):
 
 PLAIN = Enough(5.0, 0.04)
 # The more there is in a model, the more of its interval is doubt that no shaking removes.
-GRIPPED = Enough(8.0, 0.07)
-WITH_REFLEX = Enough(15.0, 0.08)  # a few seconds may miss a weak reflex
+GRIPPED = Enough(8.0, 0.09)
+WITH_REFLEX = Enough(15.0, 0.1)  # a few seconds may miss a weak reflex
 
 
 def fit_arm(recording: Recording, stage: Stage) -> Impedance:
@@ -136,9 +138,12 @@ def _shake(context: Context, phase: Phase, point: int, slot: int, slots: int) ->
     shake = Shake(
         stage, place, prescription.shake_s, prescription.force_limit_N, context.rng, bands=bands
     )
-    batches, shaken, end = [], 0.0, math.inf
-    earlier = [measurement.arm for measurement in context.session.measurements]
-    next_look = _enough(earlier).seconds if prescription.stop_early else math.inf
+    batches, shaken, earlier = [], 0.0, context.session.measurements
+    end = next_look = math.inf
+    if prescription.stop_early and _enough([m.arm for m in earlier]) is PLAIN:
+        next_look = PLAIN.seconds
+    elif prescription.stop_early:  # such a fit is slow, so go by the points before
+        end = _time_like(earlier) - EASE_S
     with context.recorder(f"{phase} {point}", every_tick=True) as recorder:
         for batch in runner.perform(shake):
             batches.append(recorder.add(batch))
@@ -146,7 +151,7 @@ def _shake(context: Context, phase: Phase, point: int, slot: int, slots: int) ->
             context.advance((slot + shaken / prescription.shake_s) / slots)
             if next_look <= shaken < prescription.shake_s - FORESIGHT_S:
                 fitted = fit_recording(as_stored(batches), FitOptions(stage=stage))
-                needed = _time_needed(fitted, shaken, earlier)
+                needed = _time_needed(fitted, shaken)
                 # A fit costs time, so the next look is most of the way to the expected end.
                 next_look = max(1.4 * shaken, 0.8 * needed)
                 if needed <= shaken + FORESIGHT_S:
@@ -166,13 +171,31 @@ def _enough(arms: Sequence[Impedance]) -> Enough:
     return PLAIN if all(arm.is_plain for arm in arms) else GRIPPED
 
 
-def _time_needed(fitted: FittedRecording, shaken: float, earlier: Sequence[Impedance]) -> float:
+def _time_for(enough: Enough, shaken: float, width: float) -> float:
     """The fit's part of an interval narrows with the square root of the time."""
+    return max(enough.seconds, shaken * (width / enough.width) ** 2)
+
+
+def _time_needed(fitted: FittedRecording, shaken: float) -> float:
+    """By what this point's shaking has shown so far."""
     arm, totals = fitted.impedance, fitted.totals.summed()
     if diagnosis.LOOSE_STRAP in arm.warnings:
         return GRIPPED.seconds  # more shaking will not tighten it
     if not arm.reliable:
         return 2 * shaken
-    enough = _enough([*earlier, arm])
     width = diagnosis.relative_width(totals.stiffness_N_m, totals.ci95.stiffness_N_m)
-    return max(enough.seconds, shaken * (width / enough.width) ** 2)
+    return _time_for(_enough([arm]), shaken, width)
+
+
+def _time_like(earlier: Sequence[Measurement]) -> float:
+    """By what the last round of points needed. After an unreliable one, it is all there is."""
+    if not earlier[-1].arm.reliable:
+        return math.inf
+    enough, times = _enough([point.arm for point in earlier]), []
+    for point in earlier[-len(POINTS) :]:
+        if (arm := point.arm.summed()).reliable:
+            width = np.linalg.norm(arm.comparing_ci95()) / np.linalg.norm(
+                np.diag(arm.stiffness_N_m)
+            )
+            times.append(_time_for(enough, point.shaken_s, float(width)))
+    return max(times)

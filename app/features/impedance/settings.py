@@ -12,7 +12,6 @@ from app.language import phrase, to_patient
 _TWICE = phrase("A programme can measure the arm at most twice: before and after.")
 MEASURE = StepKind("measure", to_patient("Measure the arm"), third_time=_TWICE)
 REFLEX = StepKind("reflex", to_patient("Measure stiffness and reflex"), third_time=_TWICE)
-FORMER_NAME = phrase("Tissue and reflex")  # stored sessions have it, so it keeps its translation
 MEASURING_STEPS = frozenset((MEASURE, REFLEX))
 
 
@@ -38,7 +37,7 @@ class Settings(Prescription):
 CHOICES = Choices(
     {
         "measure": Programme.of(phrase("Measurement only"), MEASURE),
-        "reflex": Programme.of(phrase("Stiffness and reflex"), REFLEX),
+        "reflex": Programme.of(phrase("Tissue and reflex"), REFLEX),
     },
     Settings,
 )
