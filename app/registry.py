@@ -3,6 +3,7 @@
 from dataclasses import make_dataclass
 from functools import cache
 from importlib import import_module
+from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 from app.clinic.exercise import Exercise
@@ -108,7 +109,11 @@ def reports() -> "Reports":
     return [feature.report for feature in features()]
 
 
+@cache
 def view_of(kind: StepKind) -> Any:
-    """The class that draws a game. It needs Qt, so only the window asks."""
-    name = next(name for name, one in zip(FEATURES, choices(), strict=True) if kind in one.steps)
-    return import_module(f"app.features.{name}.view").VIEW
+    """Return what makes the feature's own canvas, if it has one. Only the window may ask."""
+    names = [
+        name for name, offered in zip(FEATURES, choices(), strict=True) if kind in offered.steps
+    ]
+    module = f"app.features.{names[0]}.view" if names else None
+    return import_module(module).VIEW if module and find_spec(module) else None

@@ -12,7 +12,7 @@ import numpy as np
 
 from app.analysis.hand_speed import stretches
 from app.analysis.reaches import cues, score_reaches, typical
-from app.features.position_sense.analysis import Answer, Staircase
+from app.features.position_sense.analysis import Response, Staircase
 from app.features.position_sense.protocol import LONGEST_M
 from app.features.position_sense.result import TRIALS, sense_result
 from app.hw.sim.sensing import feels_right
@@ -79,7 +79,7 @@ def observed(sense_m, seed):
     stairs, answers = Staircase(LONGEST_M), []
     for _ in range(TRIALS):
         moved = rng.choice((-1, 1)) * stairs.distance_m
-        answers.append(Answer(moved, feels_right(traits, moved, rng)))
+        answers.append(Response(moved, feels_right(traits, moved, rng)))
         stairs.answered(answers[-1].correct)
     return sense_result(answers, 0, LONGEST_M, 0)
 

@@ -42,7 +42,7 @@ def watch(window, run, kind, seconds):
     while run.view.state is not State.RUNNING:  # a busy machine can miss a heartbeat
         window.app_state.ask(Intent.CLEAR if run.view.state is State.LATCHED else Intent.RESUME)
         wait(1.0)
-    canvas = display.game if kind.game else display.task.canvas
+    canvas = display.canvas if kind.game else display.task.canvas
     canvas.installEventFilter(frames)
     began, worked = time.perf_counter(), time.thread_time()
     wait(seconds)

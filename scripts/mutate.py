@@ -83,13 +83,13 @@ TARGETS = {
     "app/control/activities/carry.py": ("", ACTIVITIES),
     "app/control/activities/pacer.py": ("step _speed_to_stop_in", ACTIVITIES),
     "app/control/activities/probe.py": ("", ACTIVITIES),
-    "app/control/activities/reaching.py": ("MOST_HELP_N MOVED_M STALLED_S update", ACTIVITIES),
+    "app/games/activity.py": ("MOST_HELP_N MOVED_M STALLED_S update", ACTIVITIES),
     "app/control/activities/servo.py": ("MOST_INTEGRAL_N take_over", ACTIVITIES),
     "app/control/activities/shake.py": (
         "FORCE_SHARE FULL_SIZE_N SHRINK_S step",
         f"{ACTIVITIES} control/activities/test_shake.py",
     ),
-    "app/control/activities/slot.py": ("FASTEST_WALL_M_S push", ACTIVITIES),
+    "app/games/slot.py": ("FASTEST_WALL_M_S push", ACTIVITIES),
     "app/control/activities/stretch.py": ("FORCE_SHARE step", ACTIVITIES),
     "app/control/activities/traverse.py": ("step", ACTIVITIES),
     "app/features/balance/activity.py": ("MOST_PULL_N _help", OWN_LIMITS),
@@ -112,10 +112,10 @@ TARGETS = {
     ),
     "app/features/stretch/protocol.py": ("both", EASING),
     "app/features/training/activity.py": ("NUDGE_N _nudged", OWN_LIMITS),
-    "app/features/training/protocol.py": ("FASTEST_TARGET_M_S check _lap_s", OWN_RANGES),
+    "app/features/training/protocol.py": ("FASTEST_TARGET_M_S check _speeds", OWN_RANGES),
     "app/features/wipe/activity.py": ("GROWTH_N_S SLOWEST_M_S _help", OWN_LIMITS),
-    "app/session/games/field.py": ("WALL_MARGIN_M within to_the_edge", OWN_RANGES),
-    "app/session/games/rules.py": ("SLOWEST_M_S seconds", OWN_RANGES),
+    "app/games/field.py": ("WALL_MARGIN_M within to_the_edge", OWN_RANGES),
+    "app/games/rules.py": ("SLOWEST_M_S seconds", OWN_RANGES),
 }
 
 

@@ -142,7 +142,7 @@ def main(folder=None, size="1366x768", look="light", code="en"):
     choose(prepare.sim_patient, "mild")
     prepare.start.click()
     run = live.run
-    until(lambda: (scene := run.view.scene) and scene.score > 60 and scene.goal)
+    until(lambda: (scene := run.view.picture) and scene.score > 60 and scene.goal)
     take("game")
     window.app_state.ask(Intent.FINISH)
     until(lambda: not window.app_state.work)

@@ -8,8 +8,7 @@ from scipy import optimize
 
 from app.analysis.recording import Array
 from app.control.paths import Circle
-from app.control.plane import Vec, dot
-from app.control.safety.walls import DIRECTIONS
+from app.control.plane import DIRECTIONS, Vec, dot
 
 _WAYS = np.array([(way.real, way.imag) for way in DIRECTIONS])
 CIRCLE_MARGIN_M = 0.015  # room for the shaking

@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from typing import TypeVar
 
 from app.cli.output import is_terminal, progress_bar
-from app.session.controls import Controls, Intent, Pain, Request, State, Work
+from app.session.controls import Answer, Controls, Intent, Pain, Request, State, Work
 
 T = TypeVar("T")
 KEYS: dict[str, Request] = {
@@ -30,8 +30,8 @@ KEYS: dict[str, Request] = {
     "m": Intent.SMALLER,
     "l": Intent.LESS_FORCE,
     **{key: Pain(score) for score, key in enumerate("0123456789t")},
-    "<": Intent.LEFT,
-    ">": Intent.RIGHT,
+    "<": Answer.FIRST,
+    ">": Answer.SECOND,
 }
 ARROWS = {
     **dict.fromkeys(("\x1b[D", "\x1bOD", "\xe0K", "\0K"), "<"),
@@ -118,8 +118,9 @@ def attend(work: Work[T]) -> T:
                     view, shown_at = work.view, time.perf_counter()
                     hint = f" ({HINTS[view.state]})" if view.state in HINTS else ""
                     said = view.notice or f"{view.title}. {view.advice}".removesuffix(". ")
-                    if view.blind and not view.notice:
-                        said += f". Say: “{view.say}”" + " Answer with ← or →." * view.asking
+                    if (choice := view.choice) and not view.notice:
+                        said += f". Say: “{view.say}”"
+                        said += f" ← {choice.first}, → {choice.second}." if choice.open else ""
                     report(said + hint * controls.attended, view.share)
         except BaseException:
             controls.ask(Intent.STOP)

@@ -15,6 +15,7 @@ LAPS = Setting(
 MINUTES = Setting(
     phrase("Minutes"), what=phrase("A step's length"), within=(0.1, 120), unit="min", digits=1
 )
+GAME_MINUTES = 2.0  # of a game whose step gives none
 RESISTANCE = Setting(
     phrase("Resistance"), "--resistance", "In N·s/m. [default: {}]", what=phrase("The resistance"),
     within=(5, 60), unit="N·s/m",

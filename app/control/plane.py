@@ -5,11 +5,14 @@ away from the patient. That makes vector arithmetic one machine call instead of 
 trip, which matters at 1 kHz. A per-axis pair, such as two gains, travels the same way.
 """
 
+import cmath
 import math
 
 Vec = complex
 NOWHERE = complex(math.nan, math.nan)
 BOTH = 1 + 1j  # as a factor per axis, it changes nothing
+# A range is how far the hand gets along each of these directions: a convex polygon.
+DIRECTIONS = [cmath.rect(1, math.tau * k / 16) for k in range(16)]
 
 
 def usable(vector: Vec, second: Vec = 0j, third: Vec = 0j) -> bool:

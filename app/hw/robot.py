@@ -1,7 +1,9 @@
 """What the loop needs from any robot."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
+from random import Random
 from typing import Protocol
 
 from app.control.plane import BOTH, Vec
@@ -122,3 +124,12 @@ class RobotSpec(Protocol):
 
     def open(self, limits: Limits) -> Robot:
         """Connect, and give the device its limits. Raises ArmloopError if that fails."""
+
+
+# Given how far the hand was moved to the right (m), it says whether that felt like the right.
+StandIn = Callable[[float, Random], bool]
+
+
+def simulated_answers(robot: RobotSpec) -> StandIn | None:
+    """Return what answers in the patient's place. Only a simulator can have that."""
+    return getattr(robot, "stand_in", None)

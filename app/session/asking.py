@@ -1,38 +1,28 @@
-"""Gets the patient's answer, left or right: from the therapist, or from a simulated patient."""
+"""Puts a question to the patient. The therapist, or a simulated patient, enters the answer."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from random import Random
-from typing import TYPE_CHECKING
 
 from app.engine.samples import Samples
 from app.errors import ArmloopError
-from app.hw.sim.sensing import feels_right
-from app.hw.sim.simulator import SimulatorSpec
-from app.hw.sim.traits import MOUSE, Traits, traits_of
+from app.hw.robot import simulated_answers
 from app.language import phrase
 from app.messages import Message
-from app.session.controls import Intent
+from app.session.context import Context
+from app.session.controls import Answer, Choice
 from app.session.plan import Plan
 
-if TYPE_CHECKING:
-    from app.session.context import Context
-
-THINKING_S = 0.6  # of a simulated patient
+THINKING_S = 0.55  # of a simulated patient
 PATIENCE_S = 20.0
 UNANSWERED = Message(
     "unanswered", "No answer was given, so the robot has let go of the hand. Resume to go on."
 )
 
 
-def _simulated(plan: Plan) -> Traits | None:
-    if isinstance(robot := plan.robot, SimulatorSpec) and robot.patient != MOUSE:
-        return traits_of(robot.patient).recovered(robot.recovery)
-    return None
-
-
 def require_answers(plan: Plan, attended: bool) -> None:
     for kind in plan.programme.kinds:
-        if plan.step_types[kind].asks and not (attended or _simulated(plan)):
+        if plan.step_types[kind].choice and not (attended or simulated_answers(plan.robot)):
             raise ArmloopError(
                 phrase(
                     "{label} needs someone to enter the patient's answers. Start it at a terminal "
@@ -42,20 +32,26 @@ def require_answers(plan: Plan, attended: bool) -> None:
             )
 
 
-def says_right(context: "Context", holding: Iterator[Samples], moved_m: float) -> bool:
-    """Reads on from the activity that holds the hand. Only a simulated patient feels `moved_m`,
-    which is to the right. Without an answer the session pauses."""
-    runner, traits = context.runner, _simulated(context.plan)
+def ask(context: Context, holding: Iterator[Samples], moved_right_m: float = 0.0) -> Answer:
+    """Open the step's `choice`, and read on from the activity until an answer comes.
+
+    A simulated patient goes by how far the hand was moved. Without an answer the session pauses.
+    """
+    runner, stand_in = context.runner, simulated_answers(context.plan.robot)
+    choice = runner.view.choice
+    assert isinstance(choice, Choice)
     context.answer, asked_at = None, runner.now
-    runner.show(asking=True)
+    runner.show(choice=replace(choice, open=True))
     try:
         for _ in holding:
             if context.answer:
-                return context.answer is Intent.RIGHT
-            if traits and runner.now - asked_at >= THINKING_S:
-                return feels_right(traits, moved_m, Random(int(context.rng.integers(2**62))))
+                return context.answer
+            if stand_in and runner.now - asked_at >= THINKING_S:
+                right = stand_in(moved_right_m, Random(int(context.rng.integers(2**62))))
+                context.controls.ask(Answer.SECOND if right else Answer.FIRST)
+                stand_in = None
             if runner.now - asked_at >= PATIENCE_S:
                 break
         runner.pause(UNANSWERED, UNANSWERED)
     finally:
-        runner.show(asking=False)
+        runner.show(choice=choice)

@@ -9,7 +9,7 @@ import numpy as np
 
 from app.clinic.results import Assessment, Event, Result, Session
 from app.engine.engine import Engine
-from app.session.controls import Controls, Intent
+from app.session.controls import Answer, Controls, Intent
 from app.session.easing import Tuning
 from app.session.journal import Journal
 from app.session.plan import Plan
@@ -24,6 +24,7 @@ class Context:
         self.plan = plan
         self.session = session
         self.journal = journal
+        self.controls = controls
         self.runner = ActivityRunner(engine, plan.stage, controls, self.keep)
         self.rng = np.random.default_rng(plan.seed)
         self.kept_at: list[tuple[float, Result]] = []  # s since the run began
@@ -32,7 +33,7 @@ class Context:
         self.resuming = False  # this step goes on with one that the therapist changed
         self.tuning = Tuning()
         self.on_tune: Callable[[Intent], None] | None = None  # an exercise changes speed or help
-        self.answer: Intent | None = None  # the first since the question
+        self.answer: Answer | None = None  # the first since the question
         self.total_s = sum(plan.seconds())
 
     def keep(self, result: Result) -> None:

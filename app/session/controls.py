@@ -12,7 +12,6 @@ from app.control.paths import Path
 from app.control.plane import Vec
 from app.engine.engine import Engine
 from app.language import phrase
-from app.session.games.scene import Scene
 from app.session.state import State as State
 
 T_co = TypeVar("T_co", covariant=True)
@@ -33,8 +32,22 @@ class Intent(Enum):
     LESS_HELP = auto()
     SMALLER = auto()  # this and the next: only in a pause, or after a stop
     LESS_FORCE = auto()
-    LEFT = auto()  # this and the next: the patient's answer
-    RIGHT = auto()
+
+
+class Answer(Enum):
+    """The patient's answer to a step's `Choice`."""
+
+    FIRST = auto()
+    SECOND = auto()
+
+
+@dataclass(frozen=True)
+class Choice:
+    """The words on two buttons, with which the therapist enters the patient's answer."""
+
+    first: str
+    second: str
+    open: bool = False  # an answer is awaited now
 
 
 @dataclass(frozen=True)
@@ -54,7 +67,7 @@ class Pain:
     score: int
 
 
-Request = Intent | Swap | Pain
+Request = Intent | Swap | Pain | Answer
 
 
 @dataclass(frozen=True)
@@ -63,21 +76,6 @@ class Sketch:
 
     strokes: tuple[Stroke, ...] = ()
     points: tuple[Vec, ...] = ()  # numbered
-
-
-@dataclass(frozen=True)
-class Star:
-    at: Vec
-    caught: bool | None = None  # not yet passed
-
-
-@dataclass(frozen=True)
-class Gauge:
-    """A figure that is shown while it changes."""
-
-    text: str
-    share: float  # of the bar
-    for_patient: bool = False
 
 
 @dataclass(frozen=True)
@@ -103,14 +101,9 @@ class View:
     help: float | None = None  # likewise, as a share, in a game
     sketch: Sketch = Sketch()
     trail_s: float = 2.0  # how much of the hand's way is drawn
-    stars: tuple[Star, ...] = ()
-    praise: str = ""  # for the patient
     tuning: str = ""  # the speed and help, while they can be changed
-    gauge: Gauge | None = None
-    ghost: Vec | None = None  # shows the movement before it is asked for
-    scene: Scene | None = None  # of a game
-    blind: bool = False  # nothing may show where the hand is
-    asking: bool = False  # left or right
+    choice: Choice | None = None
+    picture: object = None  # the feature's own: a `Picture`, or what its canvas draws
 
     def changed(self, changes: dict[str, Any]) -> "View":
         """As `dataclasses.replace` would make it, in a tenth of the time."""

@@ -1,6 +1,7 @@
 """Saves samples in pieces as they arrive, so that a crash loses about a second."""
 
 from app.analysis.recording import Recording
+from app.control.stage import Stage
 from app.engine.samples import Samples, as_recording, joined
 from app.session.journal import Journal
 
@@ -37,6 +38,11 @@ class Recorder:
         seconds, self._saved_ticks = (self._ticks - self._saved_ticks) * self._tick_s, self._ticks
         if any(map(len, pieces)):
             self._journal.extend_recording(self.number, as_stored(pieces), seconds)
+
+
+def thinned(samples: Samples, stage: Stage, ticks_before: int = 0) -> Samples:
+    every = max(round(1 / (MOVEMENT_RATE_HZ * stage.tick_s)), 1)
+    return samples[-ticks_before % every :: every]
 
 
 def as_stored(batches: list[Samples]) -> Recording:

@@ -18,7 +18,7 @@ from app.session import easing, notices
 from app.session.asking import require_answers
 from app.session.calibration.advice import OLD_CALIBRATION
 from app.session.context import Context
-from app.session.controls import Controls, Intent, Pain, Request, Swap, View
+from app.session.controls import Answer, Controls, Intent, Pain, Request, Swap, View
 from app.session.guards import guards_for
 from app.session.journal import Journal
 from app.session.plan import Plan
@@ -133,7 +133,7 @@ class SessionRun:
             mode=Therapy.of(asked).exercise_in(step).mode if step.kind.exercises else None,
             sketch=own.sketch(asked), share=was.share, total_left_s=was.total_left_s,
         )  # fmt: skip
-        runner.show(force_limit_N=asked.force_limit_N, size=step.size)
+        runner.show(force_limit_N=asked.force_limit_N, size=step.size, choice=own.choice)
         runner.tolerance.stretching_m_s, context.on_tune = 0.0, None
         if not context.resuming:
             context.tuning = context.tuning.for_next_step()
@@ -155,7 +155,7 @@ class SessionRun:
         elif isinstance(request, Swap):
             if state in (State.RUNNING, State.PAUSED):
                 self._swap(request)
-        elif request in (Intent.LEFT, Intent.RIGHT):
+        elif isinstance(request, Answer):
             context.answer = context.answer or request
         elif state.halted:
             self._ease(request)

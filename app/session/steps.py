@@ -11,7 +11,7 @@ from app.clinic.results import Known
 from app.control.paths import Path
 from app.errors import ArmloopError
 from app.language import to_patient
-from app.session.controls import Sketch
+from app.session.controls import Choice, Sketch
 
 if TYPE_CHECKING:
     from app.session.context import Context
@@ -48,7 +48,7 @@ class StepType:
     # How fast it moves the hand, in any unit of its own. A rise since last time is pointed out.
     speed: Callable[[Prescription, Step, ArmHistory], float] = lambda asked, step, _: step.speed
     gives: Known | None = None
-    asks: bool = False  # someone must enter the patient's answers
+    choice: Choice | None = None  # if it asks the patient, someone must enter the answers
 
 
 def _rest(context: "Context", step: Step) -> None:

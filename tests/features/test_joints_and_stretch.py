@@ -15,6 +15,7 @@ from app.features.stretch.analysis.stiffness_curve import stiffness_curve
 from app.features.stretch.protocol import FULL_GAUGE_N_M
 from app.hw.sim import simulator
 from app.hw.sim.load import Load
+from app.picture import picture_in
 from app.registry import prescribed
 from app.reports.sections.progress import over_time
 from app.reports.sections.session import session_sections
@@ -98,7 +99,9 @@ def test_a_contracture_shows_as_a_rise_with_a_live_gauge_and_a_chart_over_time(
 
     def watched(runner, **changes):
         show(runner, **changes)
-        gauge.append(runner.view.gauge and runner.view.gauge.share * FULL_GAUGE_N_M)
+        gauge.append(
+            (shown := picture_in(runner.view.picture).gauge) and shown.share * FULL_GAUGE_N_M
+        )
 
     monkeypatch.setattr(ActivityRunner, "show", watched)
     options = "--sim-patient contracture --stretch-direction 90 --stretch-time 180"

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 from app.control.activities.pacer import Pacer
-from app.control.activities.reaching import Aid, Goal, Stall, firmest
 from app.control.gains.adaptation import Weights
 from app.control.gains.schedule import CAUTIOUS_ARM, GainSchedule
 from app.control.paths import Circle
@@ -18,6 +17,7 @@ from app.features.joints.activity import Sweep
 from app.features.position_sense.activity import Shift
 from app.features.training.activity import Track
 from app.features.wipe.activity import Wiping
+from app.games.activity import Aid, Goal, Stall, firmest
 from tests.rigs.hostile import HostileArm, attended, stops
 from tests.rigs.stepping import STAGE, following, held_at, stepped, target_speeds
 

@@ -6,7 +6,6 @@ import pytest
 from app import registry
 from app.analysis.reach import Reach
 from app.clinic.arm_history import ArmHistory
-from app.clinic.challenge import Challenge
 from app.clinic.patient import Patient, Seating, Side
 from app.clinic.programme import Programme, Step
 from app.clinic.results import Known
@@ -14,9 +13,10 @@ from app.control.paths import Circle
 from app.errors import ArmloopError
 from app.features.catch.protocol import Catch
 from app.features.joints.protocol import joints_path
+from app.games.challenge import Challenge
+from app.games.field import Field
+from app.games.rules import Asking
 from app.hw.sim.simulator import SimulatorSpec
-from app.session.games.field import Field
-from app.session.games.rules import Asking
 from app.session.guards import guards_for
 from app.session.plan import Plan
 from tests.rigs.stepping import STAGE

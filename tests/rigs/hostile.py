@@ -9,12 +9,12 @@ import numpy as np
 from app import registry
 from app.analysis.reach import Reach
 from app.clinic.programme import Programme, Step
-from app.control.safety.walls import DIRECTIONS
+from app.control.plane import DIRECTIONS
 from app.control.signals import Instruction
 from app.hw.profiles import load_profile
 from app.hw.sim.load import Load
 from app.hw.sim.simulator import Simulator
-from app.session.controls import Intent, State
+from app.session.controls import Answer, Intent, State
 from benchmarks.sessions import ready
 from tests.rigs.scene import knowing
 
@@ -103,8 +103,8 @@ def attended(kinds, arm, seconds, therapist=lambda run, time: None, range_m=RANG
         batches += 1
         if batches * BATCH_S >= seconds:
             run.controls.ask(Intent.STOP)
-        elif run.view.asking:
-            run.controls.ask(Intent.LEFT)
+        elif run.view.choice and run.view.choice.open:
+            run.controls.ask(Answer.FIRST)
         elif run.view.state is State.OFFER:
             run.controls.ask(Intent.SKIP)
         else:

@@ -88,9 +88,9 @@ def test_the_therapist_changes_the_mode_puts_in_a_rest_and_swaps_while_paused():
         yield from scene.waits(1.5)
         assert (run.view.kind, run.view.state) == ("gather", State.PAUSED)
         assert not scene.samples["force"][-900:].any()
-        assert run.view.scene.showing  # a game that is new today is demonstrated
+        assert run.view.picture.showing  # a game that is new today is demonstrated
         scene.ask(Intent.RESUME)
-        yield from scene.until(lambda: run.view.scene.score, 15)
+        yield from scene.until(lambda: run.view.picture.score, 15)
 
     session = scene.play(therapist())
     assert [lap.exercise.mode for lap in session.laps] == [Mode.ASSIST, Mode.FREE]

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from app.control.safety.stops import Stop
-from app.session.controls import Intent, Pain, Swap
+from app.session.controls import Answer, Intent, Pain, Swap
 from app.session.state import NEXT, State, Trigger, after
 from tests.rigs.hostile import BATCH_S, HostileArm, attended
 
@@ -54,7 +54,14 @@ def test_whatever_is_pressed_there_is_no_force_after_a_stop_until_resume(seed):
     def therapist(run, time):
         if time < 0.5 or rng.random() < 0.7:
             return
-        choices = [*idle, *stops, Pain(3), Swap(run.view.step, rest_s=1.0), Intent.CLEAR]
+        choices = [
+            *idle,
+            *stops,
+            Pain(3),
+            Answer.FIRST,
+            Swap(run.view.step, rest_s=1.0),
+            Intent.CLEAR,
+        ]
         what = Intent.RESUME if rng.random() < 0.08 else rng.choice(choices)
         pressed.append((round((time - BATCH_S) * 1000), what))
         (run.engine.loop.safety.trip if isinstance(what, Stop) else run.controls.ask)(what)

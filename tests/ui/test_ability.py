@@ -4,25 +4,25 @@ import cmath
 
 from PySide6.QtCore import Qt
 
-from app.session.controls import Intent
+from app.session.controls import Answer, Intent
 from benchmarks.made_up_reaches import made_up
 from tests.cli.test_reaches import written
 
 
 def test_the_therapist_answers_by_button_and_arrow_and_the_hand_stays_hidden(user, monkeypatch):
-    monkeypatch.setattr("app.session.asking._simulated", lambda plan: None)
+    monkeypatch.setattr("app.session.asking.simulated_answers", lambda robot: None)
     monkeypatch.setattr("app.session.asking.PATIENCE_S", 1e9)
     monkeypatch.setattr("app.features.position_sense.protocol.PRACTICE", 0)
     user.prepare("Position sense")
     run, live = user.start(), user.window.live
-    left, right = live.answers[Intent.LEFT], live.answers[Intent.RIGHT]
+    left, right = live.answers[Answer.FIRST], live.answers[Answer.SECOND]
     answers = (
         lambda: user.click(left),
         lambda: user.press(user.window, Qt.Key.Key_Right),
         lambda: user.press(user.window, Qt.Key.Key_Left),
     )
     for number, answer in enumerate(answers, 1):
-        user.until(lambda n=number: f" {n} of" in run.view.title and run.view.asking)
+        user.until(lambda n=number: f" {n} of" in run.view.title and run.view.choice.open)
         user.until(lambda: left.isVisible() and right.isEnabled())
         frame = live.task.frame
         assert not any(map(cmath.isfinite, (frame.hand, frame.target)))

@@ -214,7 +214,7 @@ def test_the_patients_view_shows_the_game_and_nothing_clinical(user):
     user.click(live.patient_view)
     user.until(lambda: "Stars caught" in words.praise.text())
     assert "Example patient" not in texts(user.window)
-    assert live.task.backdrop.stars is not None
+    assert live.task.backdrop.marks
     assert not live.task.backdrop.sector_help
     assert ":" in words.countdown.text()
     assert [one for one in QApplication.topLevelWidgets() if one.isVisible()] == [user.window]

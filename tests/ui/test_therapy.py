@@ -13,11 +13,11 @@ from app import registry
 from app.clinic.patient import Screen, WeeklyDose
 from app.clinic.programme import REST, Step
 from app.control.activities.mode import Mode
-from app.control.activities.reaching import Goal
+from app.games.activity import Goal
+from app.games.field import Field
+from app.games.scene import Outcome, Scene, Summary, Uncovered
 from app.session.controls import Intent, State, View
-from app.session.games.field import Field
-from app.session.games.scene import Outcome, Scene, Summary, Uncovered
-from app.ui.live import sounds
+from app.ui.kit import sounds
 from app.ui.task.display import Display
 from app.ui.task.scene import Backdrop, Frame
 
@@ -32,14 +32,14 @@ def drawn(qtbot, kind, scene=SCENE, needs=None, view=None):
     qtbot.addWidget(display)
     display.prepare(0.2, needs or Screen())
     display.resize(480, 270)
-    view = view or View(State.RUNNING, kind=kind, scene=scene)
+    view = view or View(State.RUNNING, kind=kind, picture=scene)
     display.draw(view, Backdrop(), Frame(0.05 + 0j, clock=0.3))
-    game = display.game
+    game = display.canvas
     qtbot.waitUntil(lambda: bool(game.grab() and game._backdrops._latest), timeout=20_000)
     game._since = {name: (value, at - 0.5) for name, (value, at) in game._since.items()}
     image = game.grab().toImage().convertToFormat(QImage.Format.Format_RGB32)
     pixels = np.array(image.constBits()).reshape(image.height(), image.width(), 4)[..., :3]
-    return pixels.astype(int), game.view.scene and game.pixel(GOAL.at)
+    return pixels.astype(int), game.scene and game.pixel(GOAL.at)
 
 
 @pytest.mark.parametrize("kind", GAMES)
@@ -74,7 +74,7 @@ def heard(*key):
 
 def test_notes_have_their_pitch_and_a_cue_comes_from_its_side():
     for kind in GAMES:
-        voice = registry.view_of(kind).voice
+        voice = registry.view_of(kind)(kind, Screen()).scenery.voice
         left, right = heard(voice, (12,), -1, 0.35).T
         pitch = np.abs(np.fft.rfft(left)).argmax() * sounds.RATE / len(left)
         assert pitch == pytest.approx(2 * voice.hertz, rel=0.01)
@@ -96,10 +96,11 @@ def test_the_mouse_plays_a_game_with_sound_and_the_therapist_changes_it(user, qt
     read = run.engine.read
     run.engine.read = lambda: (time.sleep(0.017), read())[1]
     screen.ready.emit(run)
-    game = live.display.game
+    user.until(lambda: live.display.canvas)
+    game = live.display.canvas
 
     def playing(points):
-        if (scene := game.view.scene) and scene.goal:
+        if (scene := game.scene) and scene.goal:
             for shift in (0, 1):
                 spot = game.pixel(scene.goal.at) + shift
                 qtbot.mouseMove(game, QPoint(round(spot.real), round(spot.imag)))
@@ -110,13 +111,13 @@ def test_the_mouse_plays_a_game_with_sound_and_the_therapist_changes_it(user, qt
     assert "6 min" in live.total_left.text()
     user.tick(live.sound)
     played.clear()
-    so_far = game.view.scene.score
+    so_far = game.scene.score
     user.until(lambda: playing(so_far))
     assert not played
     live.changes.modes[Mode.FREE].trigger()
     user.until(lambda: run.view.mode is Mode.FREE)
     live.changes.kinds[KINDS["train"]].trigger()
-    user.until(lambda: live.task.isVisible() and live.task.frame.ghost is not None)
+    user.until(lambda: live.task.isVisible() and live.task.frame.marks)
     user.steer(Intent.FINISH)
     table = user.open_tab(user.results().tabs, "Dose").section.table
     assert table[1][:2] == ["Gather", "7.0"]

@@ -1,14 +1,11 @@
 """Soft walls, inside the stage's travel and the patient's range."""
 
-import cmath
 import math
 from collections.abc import Sequence
 
-from app.control.plane import Vec, dot
+from app.control.plane import DIRECTIONS, Vec, dot
 from app.control.stage import EDGE_MARGIN_M, Stage
 
-# A range is how far the hand gets along each of these directions: a convex polygon.
-DIRECTIONS = [cmath.rect(1, math.tau * k / 16) for k in range(16)]
 WALL_N_M = 1000.0
 FADE_M = 0.005  # past a wall, an outward demand is gone within this depth
 CLOSING_M_S = 0.03  # slower than a carry, so that the walls follow one and do not hurry it

@@ -2,11 +2,11 @@
 
 import math
 
-from app.control.activities.reaching import Aid, Goal
-from app.control.activities.slot import Slot
 from app.control.plane import Vec, capped
 from app.control.signals import Motion
 from app.control.stage import Stage
+from app.games.activity import Aid, Goal
+from app.games.slot import Slot
 
 SWAY_RAD_S = math.tau * 0.9
 DAMPING_RATIO = 0.15  # more than the longest usable delay takes away, which is about 0.04

@@ -4,6 +4,6 @@ from app.feature import Feature
 from app.features.balance.protocol import Balance
 from app.features.balance.report import BalanceReport
 from app.features.balance.settings import BALANCE
-from app.session.games.play import game_step
+from app.games.play import game_step
 
 FEATURE = Feature({BALANCE: game_step(Balance)}, BalanceReport())

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from app.control.activities.reaching import Aid, Goal, Reaching
 from app.control.stage import Stage
 from app.engine.samples import Samples
 from app.features.balance.activity import Carrying
 from app.features.balance.result import BalanceRound
+from app.games.activity import Aid, Goal, Reaching
+from app.games.rules import Asking, Rules
 from app.language import to_patient
-from app.session.games.rules import Asking, Rules
 
 LIGHTEST_KG, HEAVIEST_KG = 1.5, 4.0
 WIDEST_M, NARROWEST_M = 0.035, 0.012  # the sway that spills

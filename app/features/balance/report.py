@@ -2,8 +2,8 @@
 
 from app.features.balance.result import BalanceRound
 from app.features.balance.settings import BALANCE
+from app.games.report import GameReport
 from app.language import phrase
-from app.reports.games import GameReport
 
 
 class BalanceReport(GameReport):

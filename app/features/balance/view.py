@@ -2,14 +2,17 @@
 
 import cmath
 import math
+from functools import partial
 from random import Random
 
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QColor, QImage, QPainter
 
+from app.games.view.canvas import GameCanvas
+from app.games.view.scenery import Hand, Scenery, Thing, blank
+from app.games.view.sprites import sprite
 from app.ui.kit import art
-from app.ui.kit.scenery import Hand, Scenery, Thing, Voice, blank
-from app.ui.kit.sprites import sprite
+from app.ui.kit.sounds import Voice
 
 # The sand, and the fallen leaves.
 SEASONS = (
@@ -143,4 +146,4 @@ class Garden(Scenery):
                     art.ring(painter, 0j, 1.05, art.tint("#e8590c", warning), 0.2, 0.4)
 
 
-VIEW = Garden
+VIEW = partial(GameCanvas, Garden)

@@ -1,9 +1,9 @@
 """Help as a ring that closes round a moving thing. Inside it the hand may take any way."""
 
-from app.control.activities.reaching import Reaching
-from app.control.activities.slot import BackWall
 from app.control.plane import Vec, dot
 from app.control.signals import Motion
+from app.games.activity import Reaching
+from app.games.slot import BackWall
 
 SLACK_M = 0.01  # the thing may swim away a little before the patient has seen it
 

@@ -4,6 +4,6 @@ from app.feature import Feature
 from app.features.catch.protocol import Catch
 from app.features.catch.report import CatchReport
 from app.features.catch.settings import CATCH
-from app.session.games.play import game_step
+from app.games.play import game_step
 
 FEATURE = Feature({CATCH: game_step(Catch)}, CatchReport())

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from app.control.activities.reaching import Aid, Goal, Reaching
 from app.control.stage import Stage
 from app.features.catch.activity import Meeting
 from app.features.catch.result import CatchRound
+from app.games.activity import Aid, Goal, Reaching
+from app.games.rules import CANDIDATES, Asking, Rules
 from app.language import to_patient
-from app.session.games.rules import CANDIDATES, Asking, Rules
 
 TO_SEE_S = 0.3
 FASTEST_FISH_M_S = 0.15

@@ -2,8 +2,8 @@
 
 from app.features.catch.result import CatchRound
 from app.features.catch.settings import CATCH
+from app.games.report import GameReport
 from app.language import phrase
-from app.reports.games import GameReport
 
 
 class CatchReport(GameReport):

@@ -2,14 +2,17 @@
 
 import cmath
 import math
+from functools import partial
 from random import Random
 
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QImage, QPainter
 
+from app.games.view.canvas import GameCanvas
+from app.games.view.scenery import Hand, Scenery, Thing, blank
+from app.games.view.sprites import sprite
 from app.ui.kit import art
-from app.ui.kit.scenery import Hand, Scenery, Thing, Voice, blank
-from app.ui.kit.sprites import sprite
+from app.ui.kit.sounds import Voice
 
 # The shallows, the deep, and the lily pads.
 WATERS = (
@@ -152,4 +155,4 @@ class Pond(Scenery):
         _net(painter, hand.at, 1.15 * hand.radius)
 
 
-VIEW = Pond
+VIEW = partial(GameCanvas, Pond)

@@ -14,6 +14,7 @@ from app.features.circles.activity import Draw
 from app.features.circles.analysis import LEAST_WIDTH_M, DrawnCircle, score_circle, turns
 from app.features.circles.result import CIRCLES_EACH, circles_result
 from app.language import phrase, to_patient
+from app.picture import Demonstration
 from app.session.context import Context
 from app.session.recorder import Recorder, as_stored
 
@@ -90,7 +91,7 @@ def _draw(
         for batch in runner.perform(Draw(runner.stage, circle.centre, 1j * side * turn, ALLOWED_S)):
             batches.append(recorder.add(batch) if recorder else batch[::10])
             cue = side * cmath.rect(CUE_M, turn * CUE_RAD_S * (runner.now - began))
-            runner.show(ghost=circle.centre + cue)
+            runner.show(picture=Demonstration(ghost=circle.centre + cue))
             if runner.now - counted >= COUNT_EVERY_S:
                 so_far, counted = as_stored(batches), runner.now
                 lately = so_far.position[so_far.time >= counted - UNMOVED_S]
@@ -100,7 +101,7 @@ def _draw(
                 if stuck or len(turns(so_far.position)) >= count:
                     break
     finally:
-        runner.show(ghost=None)
+        runner.show(picture=None)
     return as_stored(batches)
 
 

@@ -4,6 +4,6 @@ from app.feature import Feature
 from app.features.gather.protocol import Gather
 from app.features.gather.report import GatherReport
 from app.features.gather.settings import GATHER
-from app.session.games.play import game_step
+from app.games.play import game_step
 
 FEATURE = Feature({GATHER: game_step(Gather)}, GatherReport())

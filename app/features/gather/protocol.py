@@ -1,11 +1,11 @@
 """The rules: reach each apple before it falls."""
 
-from app.control.activities.reaching import Aid, Goal, Reaching
-from app.control.activities.slot import Slot
 from app.control.stage import Stage
 from app.features.gather.result import GatherRound
+from app.games.activity import Aid, Goal, Reaching
+from app.games.rules import Rules
+from app.games.slot import Slot
 from app.language import to_patient
-from app.session.games.rules import Rules
 
 
 class Gather(Rules):

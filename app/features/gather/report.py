@@ -2,8 +2,8 @@
 
 from app.features.gather.result import GatherRound
 from app.features.gather.settings import GATHER
+from app.games.report import GameReport
 from app.language import phrase
-from app.reports.games import GameReport
 
 
 class GatherReport(GameReport):

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from app.clinic.rounds import Round
 from app.features.gather.settings import CHOICES
+from app.games.rounds import Round
 
 
 @dataclass(frozen=True)

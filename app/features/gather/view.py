@@ -2,14 +2,17 @@
 
 import cmath
 import math
+from functools import partial
 from random import Random
 
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QColor, QImage, QPainter
 
+from app.games.view.canvas import GameCanvas
+from app.games.view.scenery import Hand, Scenery, Thing, blank
+from app.games.view.sprites import glow, sprite
 from app.ui.kit import art
-from app.ui.kit.scenery import Hand, Scenery, Thing, Voice, blank
-from app.ui.kit.sprites import glow, sprite
+from app.ui.kit.sounds import Voice
 
 # The light through the leaves, the leaves, and the shade: morning, noon, evening and dusk.
 LIGHTS = (
@@ -146,4 +149,4 @@ class Orchard(Scenery):
         _basket(painter, hand.at, hand.radius, min((hand.score + 59) // 60, 4))
 
 
-VIEW = Orchard
+VIEW = partial(GameCanvas, Orchard)

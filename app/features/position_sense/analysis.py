@@ -16,7 +16,7 @@ THRESHOLDS_M: Array = np.geomspace(0.0003, 0.4, 400)  # all equally likely befor
 
 
 @dataclass(frozen=True)
-class Answer:
+class Response:
     moved_m: float  # as measured; to the right is positive
     said_right: bool
 
@@ -49,7 +49,7 @@ def share_correct(distance_m: Array | float, threshold_m: Array | float) -> Arra
     return np.asarray(LAPSES / 2 + (1 - LAPSES) * felt)
 
 
-def threshold(answers: Sequence[Answer]) -> tuple[float, float, float]:
+def threshold(answers: Sequence[Response]) -> tuple[float, float, float]:
     """The median of the threshold's posterior, and the ends of its central 95%."""
     chance = share_correct(np.abs([[one.moved_m] for one in answers]), THRESHOLDS_M)
     likelihood = np.where([[one.correct] for one in answers], chance, 1 - chance).prod(axis=0)

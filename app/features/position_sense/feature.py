@@ -10,7 +10,7 @@ FEATURE = Feature(
     {
         POSITION_SENSE: StepType(
             protocol.position_sense, lambda plan, index: protocol.SECONDS, protocol.area,
-            sketch=protocol.sketch, asks=True,
+            sketch=protocol.sketch, choice=protocol.LEFT_OR_RIGHT,
         )
     },
     SenseReport(),

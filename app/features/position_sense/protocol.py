@@ -11,12 +11,13 @@ from app.control.paths import Circle
 from app.control.plane import Vec, clamped
 from app.engine.samples import Samples
 from app.features.position_sense.activity import Shift
-from app.features.position_sense.analysis import Answer, Staircase
+from app.features.position_sense.analysis import Response, Staircase
 from app.features.position_sense.result import MOST_UNMOVED, TRIALS, sense_result
 from app.language import phrase, to_patient
-from app.session.asking import says_right
+from app.picture import Picture
+from app.session.asking import ask
 from app.session.context import Context
-from app.session.controls import Sketch
+from app.session.controls import Answer, Choice, Sketch
 from app.session.recorder import Recorder
 
 LONGEST_M = 0.06
@@ -31,6 +32,7 @@ FEEL = to_patient("Keep your eyes closed and your arm loose. Feel which way your
 QUESTION = to_patient(
     "Did your hand move to your left, or to your right? Guess if you are not sure."
 )
+LEFT_OR_RIGHT = Choice(phrase("Patient says left"), phrase("Patient says right"))
 BACK = to_patient("Now your hand goes back to the middle.")
 TO_THE_RIGHT, TO_THE_LEFT = (
     to_patient("That was to your right."),
@@ -52,7 +54,7 @@ def sketch(asked: Prescription) -> Sketch:
 
 def position_sense(context: Context, step: Step) -> None:
     runner, longest = context.runner, _longest(context.plan.prescription)
-    runner.show(blind=True, sketch=Sketch(), say=FEEL)
+    runner.show(picture=Picture(hand_hidden=True), sketch=Sketch(), say=FEEL)
     for index in range(PRACTICE):
         runner.show(
             title=phrase(
@@ -62,7 +64,7 @@ def position_sense(context: Context, step: Step) -> None:
         context.advance(index / (PRACTICE + TRIALS))
         if not runner.attempt(partial(_trial, context, None, longest / (1 + index // 2))):
             break
-    stairs, answers = Staircase(longest), list[Answer]()
+    stairs, answers = Staircase(longest), list[Response]()
     unmoved = in_a_row = 0
     with context.recorder(phrase("position sense")) as recorder:
         try:
@@ -98,7 +100,7 @@ def _hand_after(context: Context, batches: Iterator[Samples], seconds: float) ->
     )
 
 
-def _trial(context: Context, recorder: Recorder | None, distance: float) -> Answer:
+def _trial(context: Context, recorder: Recorder | None, distance: float) -> Response:
     """Without a recorder it is practice, and the patient is told the right answer."""
     runner, rng, centre = context.runner, context.rng, context.plan.prescription.circle.centre
     runner.carry(centre)
@@ -113,7 +115,7 @@ def _trial(context: Context, recorder: Recorder | None, distance: float) -> Answ
     kept = map(recorder.add, moving) if recorder else moving
     moved = (_hand_after(context, kept, seconds + SETTLE_S) - start).real
     runner.show(say=QUESTION)
-    answer = Answer(round(moved, 6), says_right(context, moving, moved))
+    answer = Response(round(moved, 6), ask(context, moving, moved) is Answer.SECOND)
     if not recorder:
         runner.show(say=TO_THE_RIGHT if moved > 0 else TO_THE_LEFT)
         _hand_after(context, moving, TOLD_S)

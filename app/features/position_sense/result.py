@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from scipy import special
 
 from app.clinic.results import Judged
-from app.features.position_sense.analysis import METHOD, SHORTEST_M, Answer, threshold
+from app.features.position_sense.analysis import METHOD, SHORTEST_M, Response, threshold
 from app.features.position_sense.settings import CHOICES
 from app.messages import Message, Sentence
 
@@ -29,7 +29,7 @@ LEANING = Message(
 class SenseResult(Judged):
     """A distance at `shortest_m` or `longest_m` means that far or beyond: no more was tested."""
 
-    answers: tuple[Answer, ...]  # without the practice
+    answers: tuple[Response, ...]  # without the practice
     threshold_m: float | None  # at which three answers in four are right; None if unreliable
     ci95_m: tuple[float, float] | None
     shortest_m: float
@@ -41,7 +41,7 @@ class SenseResult(Judged):
     kind: str = CHOICES.stored_as
 
 
-def _leans(answers: list[Answer]) -> bool:
+def _leans(answers: list[Response]) -> bool:
     """The wrong answers of an unbiased patient fall on both sides as the moves do."""
     wrong = [one.said_right for one in answers if not one.correct]
     fewer = min(sum(wrong), len(wrong) - sum(wrong))
@@ -49,7 +49,7 @@ def _leans(answers: list[Answer]) -> bool:
 
 
 def sense_result(
-    answers: list[Answer], unmoved: int, longest: float, recording: int
+    answers: list[Response], unmoved: int, longest: float, recording: int
 ) -> SenseResult:
     warnings: list[Sentence] = [UNMOVED(count=unmoved)] * (unmoved >= MOST_UNMOVED)
     middle = interval = None

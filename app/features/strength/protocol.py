@@ -16,8 +16,9 @@ from app.features.strength.activity import Resist, holding_limit
 from app.features.strength.analysis import Push, score_push
 from app.features.strength.result import PUSH_DIRECTIONS, StrengthResult
 from app.language import phrase, to_patient
+from app.picture import Gauge, Picture
 from app.session.context import Context
-from app.session.controls import Gauge, Sketch
+from app.session.controls import Sketch
 from app.session.recorder import Recorder, as_stored
 
 HALF_STROKE_M = 0.035  # a push passes through the centre of the prescribed circle
@@ -59,6 +60,10 @@ def _limit(context: Context) -> float:
     return round(held * min(1.0, *(axis.force_scale for axis in stage.axes)), 1)
 
 
+def _gauge(newtons: float, limit: float) -> Picture:
+    return Picture(Gauge(PUSH(newtons=newtons), newtons / limit, for_patient=True))
+
+
 def _feel_recoil(context: Context, recorder: Recorder, way: Vec, half: float) -> Recoil:
     """Moves the relaxed arm along the stroke and back to its start."""
     runner, prescription = context.runner, context.plan.prescription
@@ -71,7 +76,7 @@ def _push(context: Context, recorder: Recorder, degrees: int, recoils: dict[int,
     runner, prescription, limit = context.runner, context.plan.prescription, _limit(context)
     way, words = cmath.rect(1, math.radians(degrees)), PUSH_DIRECTIONS[degrees]
     half = min(HALF_STROKE_M, prescription.radius_m)
-    runner.show(say=BEFORE(way=words), gauge=Gauge(PUSH(newtons=0), 0.0, True))
+    runner.show(say=BEFORE(way=words), picture=_gauge(0.0, limit))
     runner.carry(prescription.circle.centre - half * way)
     if (line := degrees % 180) not in recoils:
         recoils[line] = _feel_recoil(context, recorder, way, half)
@@ -84,9 +89,7 @@ def _push(context: Context, recorder: Recorder, degrees: int, recoils: dict[int,
             felt = (batch["hand_force"].mean() / way).real - recoil
             push += (float(felt) - push) * min(len(batch) * runner.stage.tick_s / GAUGE_S, 1.0)
             shown = min(max(push, 0.0), limit)
-            runner.show(
-                say=DURING(way=words), gauge=Gauge(PUSH(newtons=shown), shown / limit, True)
-            )
+            runner.show(say=DURING(way=words), picture=_gauge(shown, limit))
         elif runner.view.say == DURING(way=words):
-            runner.show(say=AFTER, gauge=Gauge(PUSH(newtons=0), 0.0, True))
+            runner.show(say=AFTER, picture=_gauge(0.0, limit))
     return score_push(as_stored(batches), degrees, limit, recoils[line])

@@ -13,8 +13,9 @@ from app.features.stretch.rounds import SPEEDS_M_S, StretchRounds, most_seconds
 from app.features.stretch.settings import Settings
 from app.language import phrase, to_patient
 from app.messages import Message
+from app.picture import Gauge, Picture
 from app.session.context import Context
-from app.session.controls import Gauge, Sketch
+from app.session.controls import Sketch
 from app.session.plan import Plan
 from app.session.recorder import as_stored
 from app.session.repeating import until_reliable
@@ -98,9 +99,9 @@ def _stretch(context: Context, rounds: StretchRounds) -> tuple[StretchRounds, in
                     along = np.real([(kept["position"] - centre) / way, -kept["hand_force"] / way])
                     for time, place, force in zip(kept["time"], *along, strict=True):
                         gauge.update(time, place, force)
-                    runner.show(gauge=_shown(gauge.stiffness))
+                    runner.show(picture=Picture(_shown(gauge.stiffness)))
                     spent = sum(seconds[:index]) + min(runner.now - began, seconds[index])
                     context.advance(spent / sum(seconds))
     finally:
-        runner.show(gauge=None)
+        runner.show(picture=None)
     return rounds, recorder.number

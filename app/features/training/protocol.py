@@ -1,6 +1,7 @@
 """The step that trains: laps of an exercise, with help that adapts between them."""
 
 import math
+from dataclasses import replace
 from itertools import starmap, zip_longest
 
 import numpy as np
@@ -23,15 +24,15 @@ from app.features.training import carrying_over, events
 from app.features.training.activity import Track
 from app.features.training.analysis.laps import score_lap
 from app.features.training.analysis.stars import Stars
+from app.features.training.picture import LapPicture, Star
 from app.features.training.praise import praise
 from app.features.training.settings import LAP_S, Settings
 from app.language import phrase, to_patient
 from app.session.context import Context
-from app.session.controls import Intent, Star
+from app.session.exercising import ExerciseLoop
 from app.session.plan import Plan
 from app.session.recorder import Recorder
 from app.session.steps import CARRY_S, Needs
-from app.session.tiring import Tiring
 
 SAY = {
     Mode.PASSIVE: to_patient("Let your arm go loose. The handle will move it for you."),
@@ -39,11 +40,9 @@ SAY = {
     Mode.FREE: to_patient("Follow the target on your own."),
     Mode.RESISTED: to_patient("Follow the target. The handle will feel heavy."),
 }
-SPEED_STEP = 1.2
-HELP_STEP = 0.1
 FASTEST_TARGET_M_S = 0.25
+LONGEST_LAP_S = 3 * LAP_S[1]  # that Slower leads to
 GHOST_LAP_S = 2.5
-TIRED_AFTER, TIRED_FALL = 2, 0.35  # laps; of `_performance`
 
 
 def shortest_lap_s(path: Path) -> float:
@@ -112,17 +111,18 @@ def _performance(lap: Lap) -> float:
     return -math.log(max(lap.rms_error_m, 0.005)) - 2 * lap.help
 
 
-class Training:
+class Training(ExerciseLoop):
+    tired = 2, 0.35  # laps, and the fall of `_performance`
+
     def __init__(self, context: Context, step: Step, recorder: Recorder) -> None:
-        self._context, self._runner, self._recorder = context, context.runner, recorder
         self._prescription = asked = Settings.of(context.plan.prescription)
-        self._exercise, self._laps = asked.exercise_in(step), asked.laps_in(step)
+        super().__init__(context, step, recorder, asked.seconds_in(step))
+        self._laps = asked.laps_in(step)
         self._path = path_of(asked, step, context.plan.history)
         self._prescribed_lap_s, self._drag = asked.lap_s_in(step), asked.drag_in(step)
-        self._shortest_lap_s = shortest_lap_s(self._path)
-        self._tuning, context.on_tune = context.tuning, self._adjust
-        self._left_s = 60 * step.minutes if step.minutes else None  # if it goes by the clock
-        self._total_s, self._last_lap = asked.seconds_in(step), self._laps == 1
+        self._shortest_lap_s = max(shortest_lap_s(self._path), min(LAP_S[0], asked.lap_s_in(step)))
+        self._last_lap = self._laps == 1
+        self._picture = LapPicture()
         helps = self._exercise.mode.helps
         self._arms = arms_for_gains(context) if helps else [CAUTIOUS_ARM] * len(POINTS)
         self._adapted = Weights()  # the first lap has full help
@@ -130,7 +130,6 @@ class Training:
         self._angle = 0.0
         self._lap: list[Samples] = []
         self._stars = Stars(self._exercise, self._path, context.runner.stage)
-        self._tiring = Tiring(context.runner, TIRED_AFTER, TIRED_FALL)
         self._worsening: carrying_over.Worsening | None = None
         self._came_back = False
         if self._exercise.mode is Mode.ASSIST and (asked.carry_over or context.resuming):
@@ -147,7 +146,7 @@ class Training:
             share = round(self._adapted.mean_help(), 2)
             self._runner.note(EventKind.NOTE, events.CARRIED_OVER(share=share))
 
-    def run(self) -> None:
+    def _play(self) -> None:
         """Start, or go on from where the target was."""
         runner, prescription, mode = self._runner, self._prescription, self._exercise.mode
         self._show()
@@ -155,16 +154,15 @@ class Training:
             say=to_patient("Let your arm go loose. The handle will take your hand to the start.")
         )
         began = runner.now
-        for batch in runner.perform(Carry(runner.stage, self._path.at(self._angle))):
-            self._spend(batch)
+        for _ in self._watch(Carry(runner.stage, self._path.at(self._angle)), recorded=False):
             ahead = math.tau * min((runner.now - began) / GHOST_LAP_S, 1.0) / self._reaches
-            runner.show(ghost=self._path.at(self._angle + ahead))
-        runner.show(say=SAY[mode], ghost=None, advice="")
+            runner.show(picture=replace(self._picture, ghost=self._path.at(self._angle + ahead)))
+        runner.show(say=SAY[mode], picture=self._picture, advice="")
         wait_angle = math.radians(prescription.wait_angle_deg)
-        open_ended = self._left_s is not None and not self._last_lap
+        open_ended = self._step.minutes and not self._last_lap
         end = math.inf if open_ended else self._laps * math.tau
         pacer = Pacer(self._angle, end, math.tau / self._lap_s, wait_angle)
-        for batch in runner.perform(
+        for batch in self._watch(
             Track(runner.stage, self._path, pacer, self._gains(), mode, self._drag)
         ):
             self._take(batch)
@@ -177,7 +175,7 @@ class Training:
 
     @property
     def _lap_s(self) -> float:
-        return max(self._prescribed_lap_s / self._tuning.speed, self._shortest_lap_s)
+        return self._prescribed_lap_s / self._speed
 
     @property
     def _weights(self) -> Weights:
@@ -187,11 +185,9 @@ class Training:
         return GainSchedule.design(self._runner.stage, self._arms, self._weights)
 
     def _take(self, batch: Samples) -> None:
-        self._recorder.add(batch)
         self._angle = float(batch["angle"][-1])
         split = int(np.searchsorted(batch["angle"], (self._done + 1) * math.tau))
         self._lap.append(batch[:split])
-        self._spend(batch)
         if self._stars.take(batch[:split]):
             self._show()
         if split < len(batch):
@@ -200,20 +196,17 @@ class Training:
             self._retune()
         elif self._worsening and self._worsening.shows_in(batch):
             self._bring_help_back()
-        if self._left_s is None:
-            laps_left = self._laps - self._angle / math.tau
-            self._context.advance(1 - laps_left / self._laps, laps_left * self._lap_s)
-        else:
-            self._context.advance(1 - max(self._left_s, 0.0) / self._total_s)
 
-    def _spend(self, batch: Samples) -> None:
-        if self._left_s is not None:
-            self._left_s -= len(batch) * self._runner.stage.tick_s
+    def _advance(self) -> None:
+        if self._step.minutes:
+            return super()._advance()
+        laps_left = self._laps - self._angle / math.tau
+        return self._context.advance(1 - laps_left / self._laps, laps_left * self._lap_s)
 
     def _fit_laps(self, lap_s: float) -> None:
-        """To the time that is left, as a new lap begins."""
-        if self._left_s is not None and not self._last_lap:
-            self._laps = self._done + max(round(self._left_s / lap_s), 1)
+        """Fit the number of laps to the time that is left, as a new lap begins."""
+        if self._step.minutes and not self._last_lap:
+            self._laps = self._done + max(round((self._total_s - self._spent_s) / lap_s), 1)
             if last_lap := self._laps == self._done + 1:
                 self._runner.finish()
             self._last_lap = last_lap
@@ -245,21 +238,19 @@ class Training:
         if lap.hand_on and self._exercise.mode is not Mode.PASSIVE:
             self._tiring.add(_performance(lap))
 
-    def _adjust(self, intent: Intent) -> None:
-        if intent in (Intent.FASTER, Intent.SLOWER):
-            wanted = self._lap_s * SPEED_STEP ** (1 if intent is Intent.SLOWER else -1)
-            lap_s = min(max(wanted, self._shortest_lap_s, LAP_S[0]), 3 * LAP_S[1])
-            self._tuning.speed = self._prescribed_lap_s / lap_s
-            change = events.SPEED_CHANGED(lap_s=round(self._lap_s, 1))
-        elif intent in (Intent.MORE_HELP, Intent.LESS_HELP) and self._exercise.mode.helps:
-            wanted = self._tuning.help + (HELP_STEP if intent is Intent.MORE_HELP else -HELP_STEP)
-            self._tuning.help = round(min(max(wanted, -1.0), 1.0), 2)
-            change = events.HELP_CHANGED(share=self._tuning.help)
-        else:
-            return
-        self._tiring = Tiring(self._runner, TIRED_AFTER, TIRED_FALL)  # the task has changed
+    def _speeds(self) -> tuple[float, float]:
+        return min(
+            self._prescribed_lap_s / LONGEST_LAP_S, 1.0
+        ), self._prescribed_lap_s / self._shortest_lap_s
+
+    def _help_can_change(self) -> bool:
+        return self._exercise.mode.helps
+
+    def _take_up_tuning(self, speed_changed: bool) -> str:
         self._retune()
-        self._runner.note(EventKind.CONTROL, change)
+        if speed_changed:
+            return events.SPEED_CHANGED(lap_s=round(self._lap_s, 1))
+        return events.HELP_CHANGED(share=self._tuning.help)
 
     def _retune(self) -> None:
         self._runner.retune(self._gains(), math.tau / self._lap_s)
@@ -267,14 +258,17 @@ class Training:
 
     def _show(self) -> None:
         helps, laps = self._exercise.mode.helps, self._context.session.laps
+        self._picture = LapPicture(
+            stars=tuple(starmap(Star, zip_longest(self._stars.places, self._stars.caught))),
+            praise=praise(laps[len(laps) - self._done :]),
+        )
         extra_help = self._tuning.help
         extra = phrase(", help {extra_help:+.0%} from adapted", extra_help=extra_help)
         self._runner.show(
             title=phrase("Training: lap {done} of {laps}", done=self._done + 1, laps=self._laps),
             path=self._path,
             weights=self._weights if helps else None,
-            stars=tuple(starmap(Star, zip_longest(self._stars.places, self._stars.caught))),
-            praise=praise(laps[len(laps) - self._done :]),
+            picture=self._picture,
             tuning=phrase("{lap_s:.1f} s per lap", lap_s=self._lap_s)
             + (extra if extra_help else ""),
         )
@@ -282,4 +276,4 @@ class Training:
 
 def train(context: Context, step: Step) -> None:
     with context.recorder(phrase("training")) as recorder:
-        context.runner.attempt(Training(context, step, recorder).run)
+        Training(context, step, recorder).run()

@@ -1,9 +1,9 @@
 """Help for free wiping: a push towards the mist, only while the hand is too slow."""
 
-from app.control.activities.reaching import MOST_HELP_N, Aid, Goal, Reaching
 from app.control.plane import Vec, capped, clamped
 from app.control.signals import Motion
 from app.control.stage import Stage
+from app.games.activity import MOST_HELP_N, Aid, Goal, Reaching
 
 FIRST_TRY_S = 0.6
 GROWTH_N_S = 12.0

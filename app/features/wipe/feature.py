@@ -4,6 +4,6 @@ from app.feature import Feature
 from app.features.wipe.protocol import Wipe
 from app.features.wipe.report import WipeReport
 from app.features.wipe.settings import WIPE
-from app.session.games.play import game_step
+from app.games.play import game_step
 
 FEATURE = Feature({WIPE: game_step(Wipe)}, WipeReport())

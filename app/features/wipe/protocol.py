@@ -8,15 +8,15 @@ from app.clinic.arm_history import ArmHistory
 from app.clinic.prescription import Prescription
 from app.clinic.programme import Step
 from app.clinic.therapy import Therapy
-from app.control.activities.reaching import Aid, Goal, Reaching
 from app.control.stage import Stage
 from app.engine.samples import Samples
 from app.features.wipe.activity import FIRST_TRY_S, Wiping
 from app.features.wipe.result import WipeRound
+from app.games.activity import Aid, Goal, Reaching
+from app.games.field import Field
+from app.games.rules import CANDIDATES, LARGE, Asking, Rules
+from app.games.scene import Uncovered
 from app.language import to_patient
-from app.session.games.field import Field
-from app.session.games.rules import CANDIDATES, LARGE, Asking, Rules
-from app.session.games.scene import Uncovered
 
 CELLS = 600
 CLOTH = 0.17  # its radius, over the field's

@@ -2,8 +2,8 @@
 
 from app.features.wipe.result import WipeRound
 from app.features.wipe.settings import WIPE
+from app.games.report import GameReport
 from app.language import phrase
-from app.reports.games import GameReport
 
 
 class WipeReport(GameReport):

@@ -4,6 +4,7 @@ import cmath
 import math
 from collections import deque
 from dataclasses import dataclass
+from functools import partial
 from random import Random
 
 from app.control.plane import Vec, per_axis
@@ -11,12 +12,13 @@ from app.control.safety.guard import Limits
 from app.control.safety.stops import Stop
 from app.control.signals import Demand, Instruction, Reading, tuple_of
 from app.control.stage import Stage
-from app.hw.robot import Robot
+from app.hw.robot import Robot, StandIn
 from app.hw.sim.flawed_mechanics import FlawedMechanics
 from app.hw.sim.involuntary import patient_with
 from app.hw.sim.load import LinearLoad, Load, Weight
 from app.hw.sim.mechanics import Mechanics
 from app.hw.sim.noise import white_noise
+from app.hw.sim.sensing import feels_right
 from app.hw.sim.traits import MOUSE, traits_of
 from app.hw.truth import Truth
 from app.kernels import bound, kernel
@@ -118,6 +120,12 @@ class SimulatorSpec:
 
     def __post_init__(self) -> None:
         traits_of(self.patient)
+
+    @property
+    def stand_in(self) -> StandIn | None:
+        """Whoever plays the hand with the mouse answers for themselves."""
+        traits = traits_of(self.patient).recovered(self.recovery)
+        return None if self.patient == MOUSE else partial(feels_right, traits)
 
     def open(self, limits: Limits) -> Robot:
         rng = Random(self.seed)

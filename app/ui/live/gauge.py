@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QWidget
 
 from app.language import tr
-from app.session.controls import Gauge
+from app.picture import Gauge
 from app.ui.kit.widgets import label, progress, row
 
 

@@ -10,12 +10,13 @@ from app.clinic.patient import Side
 from app.clinic.programme import REST
 from app.control.signals import Instruction
 from app.language import speaking, to_patient, tr, with_local_mark, worded
+from app.picture import picture_in
 from app.session.controls import State, View
 from app.session.plan import Plan
 from app.ui.kit.widgets import column, label, progress, row, tell
 from app.ui.live.gauge import GaugeBar
 from app.ui.live.pictogram import Pictogram
-from app.ui.task.display import Display, game_in
+from app.ui.task.display import Display, drawn_by_feature
 from app.ui.task.scene import Backdrop, Frame
 
 ONE_MOMENT, NEXT = to_patient("One moment, please."), to_patient("Next: {step}")
@@ -56,17 +57,17 @@ class PatientWords(QFrame):
             self._draw(view, frame)
 
     def _draw(self, view: View, frame: Frame) -> None:
-        running = view.state is State.RUNNING
+        running, shown = view.state is State.RUNNING, picture_in(view.picture)
         self.say.setText(view.say if running else ONE_MOMENT)
-        self.picture.setVisible(not view.scene)  # it would draw the eye from the game
+        self.picture.setVisible(view.kind == REST or not drawn_by_feature(view))  # or it distracts
         self.picture.draw(
             frame.instruction if running else Instruction.REST, frame.target - frame.hand
         )
         self.gauge.show_gauge(
-            view.gauge if running and view.gauge and view.gauge.for_patient else None
+            shown.gauge if running and shown.gauge and shown.gauge.for_patient else None
         )
         coming = view.kind == REST and view.coming and NEXT(step=view.coming.kind.label)
-        tell(self.praise, (coming or view.praise) if running else "")
+        tell(self.praise, (coming or shown.praise) if running else "")
         minutes, seconds = divmod(round(view.seconds_left), 60)
         self.countdown.setText(f"{minutes}:{seconds:02}" if running else "")
         self.progress.setValue(round(1000 * view.share))
@@ -103,5 +104,5 @@ class PatientWindow(QFrame):
         if self.screen() == self._therapists.screen():  # a monitor was unplugged, or a window moved
             self.hide()
         self.display.draw(view, *for_the_patient(backdrop, frame))
-        self.words.setVisible(not game_in(view))  # a game has the whole screen
+        self.words.setVisible(not drawn_by_feature(view))  # a game has the whole screen
         self.words.draw(view, frame)

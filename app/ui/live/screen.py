@@ -13,12 +13,13 @@ from app.control.signals import Instruction
 from app.engine.commands import PointHand
 from app.hw.sim.traits import MOUSE
 from app.language import to_patient, together, tr
+from app.picture import picture_in
 from app.reports.wording import duration
 from app.session.controls import Intent, State, View
-from app.session.games.scene import Scene
 from app.session.run import SessionRun
 from app.session.traces import Traces
 from app.ui.app_state import AppState
+from app.ui.kit.sounds import Sounds
 from app.ui.kit.widgets import button, card, column, label, named, panel, progress, row, tell
 from app.ui.live.answers import Answers
 from app.ui.live.buttons import Buttons
@@ -33,10 +34,9 @@ from app.ui.live.patient_view import (
     other_monitor,
 )
 from app.ui.live.plots import Plots, Strip
-from app.ui.live.sounds import Sounds
 from app.ui.task.display import Display
 from app.ui.task.preview import planned
-from app.ui.task.scene import Backdrop, Frame
+from app.ui.task.scene import LARGE, Backdrop, Frame
 
 SHORT_TRAIL, TRAIL_EVERY = 2000, 25
 LONGEST_TRAIL, LONG_TRAIL_EVERY = 30_000, 100  # the engine keeps little more
@@ -58,7 +58,7 @@ class LiveScreen(QWidget):
         self._who, self._earned = "", (0, 0)
         self._reach: Reach | None = None
         self._walls: tuple[complex, ...] = ()
-        self._scene: Scene | None = None  # as last heard
+        self._heard = View()
         self._preview: tuple[Step | None, Backdrop] = None, Backdrop()
 
         self.display = Display()
@@ -145,7 +145,7 @@ class LiveScreen(QWidget):
             self._who += tr(" · move the mouse over the picture to lead the hand")
         self.display.prepare(plan.stage.travel_m, plan.patient.screen)
         self.patient_words.prepare(plan)
-        self._scene, self._preview = None, (None, Backdrop())
+        self._heard, self._preview = View(), (None, Backdrop())
         self.sound.setChecked(self._app_state.local_settings.sound)
         for plots in (self.training_plots, self.estimate_plots, self.engineer_plots):
             plots.reset()
@@ -209,7 +209,8 @@ class LiveScreen(QWidget):
         recent = run.engine.recent(ticks, LONG_TRAIL_EVERY if ticks > SHORT_TRAIL else TRAIL_EVERY)
         now, frame = recent[-1], Frame()
         self.answers.offer(view)
-        if view.blind:
+        picture, size = picture_in(view.picture), LARGE**run.plan.patient.screen.large_targets
+        if picture.hand_hidden:
             frame = Frame(instruction=Instruction(now["instruction"]))
         elif view.state is not State.PREPARING:
             waiting = WAITING if now["waiting"] else ""
@@ -217,7 +218,8 @@ class LiveScreen(QWidget):
             frame = Frame(
                 complex(now["position"]), complex(now["target"]), trail, waiting,
                 complex(now["hand_force"]), bool(now["hand_force_sure"]),
-                Instruction(now["instruction"]), view.ghost, float(now["clock"]),
+                Instruction(now["instruction"]), picture.moving_shapes(size),
+                float(now["clock"]),
                 complex(now["sway"]),
             )  # fmt: skip
             self._traces.add(now, view)
@@ -226,8 +228,8 @@ class LiveScreen(QWidget):
         if reach is not self._reach:
             self._reach, self._walls = reach, tuple(reach.corners()) if reach else ()
         backdrop = Backdrop(
-            view.path, helps, view.stars, self._walls, True, sketch.points, sketch.strokes,
-            run.plan.patient.screen, HIDDEN if view.blind else "",
+            view.path, helps, picture.still_shapes(size), self._walls, True, sketch.points,
+            sketch.strokes, run.plan.patient.screen, HIDDEN if picture.hand_hidden else "",
         )  # fmt: skip
         if view.kind == REST and view.coming:
             if view.coming != self._preview[0]:
@@ -254,13 +256,12 @@ class LiveScreen(QWidget):
         if self.patient_window and self.patient_window.isVisible():
             self.patient_window.draw(view, backdrop, frame)
             watching = True
-        earned = (len(laps), sum(bool(star.caught) for star in view.stars))
+        earned = (len(laps), picture_in(view.picture).earned)
         if watching and self.sound.isChecked() and earned > self._earned:
             self.sounds.play()
-        if view.scene and self._scene and self.sound.isChecked():
-            unseen = run.plan.patient.screen.unseen
-            self.sounds.follow(self.display.game.scenery.voice, self._scene, view.scene, unseen)
-        self._earned, self._scene = earned, view.scene
+        if self.display.canvas and self.sound.isChecked():
+            self.display.canvas.sound(self.sounds, self._heard, view)
+        self._earned, self._heard = earned, view
 
     def _show_guide(self, run: SessionRun, view: View) -> None:
         state, steps = view.state, len(run.plan.programme.steps)
@@ -287,7 +288,7 @@ class LiveScreen(QWidget):
         ]
         self.event_line.setText(together(events))
         self.tuning.setText(view.tuning)
-        self.gauge.show_gauge(None if self._facing_patient else view.gauge)
+        self.gauge.show_gauge(None if self._facing_patient else picture_in(view.picture).gauge)
         self.buttons.offer(view)
         self.ease_off.offer(view)
         if changed and not self._covered:  # never Resume or Clear: a stray Space would move it

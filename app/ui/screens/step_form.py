@@ -5,8 +5,7 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 
 from app import registry
 from app.clinic.exercise import Exercise
-from app.clinic.programme import REST, Step
-from app.clinic.rounds import USUAL_MINUTES
+from app.clinic.programme import GAME_MINUTES, REST, Step
 from app.clinic.settings import declared, with_values
 from app.control.activities.mode import Mode
 from app.language import tr
@@ -77,7 +76,7 @@ class StepForm(QWidget):
 
     def _offer(self) -> None:
         kind, used = self._kinds[self.kind.currentData()], self._used()
-        usual = tr("{:g} min, as usual").format(USUAL_MINUTES)
+        usual = tr("{:g} min, as usual").format(GAME_MINUTES)
         self.fields["minutes"].setSpecialValueText(usual if kind.game else tr("By laps"))
         self.as_prescribed.setVisible(kind.exercises)
         self.as_prescribed.setText(

@@ -12,7 +12,7 @@ from app.control.plane import NOWHERE, Vec, capped
 from app.control.signals import Instruction
 from app.language import worded
 from app.reports.shapes import Fill, Ink, Line, Shape, Text, ring
-from app.session.controls import Star, Stroke
+from app.session.controls import Stroke
 
 ARROW_M_N = 0.003
 LARGE = 1.6
@@ -24,7 +24,7 @@ class Backdrop:
 
     path: Path | None = None
     sector_help: tuple[float, ...] = ()
-    stars: tuple[Star, ...] = ()
+    marks: tuple[Shape, ...] = ()  # the feature's own
     trace: tuple[Vec, ...] = ()  # a further outline: a range, or a recorded target
     numbers: bool = True  # the patient's own view has none
     points: tuple[Vec, ...] = ()  # where the arm is measured
@@ -42,7 +42,7 @@ class Frame:
     force: Vec = 0j  # of the hand on the handle
     force_sure: bool = True
     instruction: Instruction = Instruction.REST
-    ghost: Vec | None = None  # shows the movement before it is asked for
+    marks: tuple[Shape, ...] = ()  # the feature's own
     clock: float = math.nan  # this and the next: a game's
     sway: Vec = 0j
 
@@ -60,19 +60,9 @@ def _sectors(path: Path, shares: Sequence[float], numbers: bool) -> list[Shape]:
     return shapes
 
 
-def _star(at: Vec, caught: bool | None, size: float) -> Shape:
-    radius = size * (0.016 if caught else 0.012)
-    tips = [
-        at + cmath.rect(radius * (1 - k % 2 * 0.55), math.pi * (k / 5 + 0.5)) for k in range(11)
-    ]
-    if caught is None:
-        return Line(tips, Ink.PURPLE, 0.0016 * size)
-    return Fill([at, *tips], Ink.PURPLE if caught else Ink.GRID)
-
-
 def backdrop_shapes(backdrop: Backdrop) -> list[Shape]:
     shapes: list[Shape] = []
-    plain, size = backdrop.needs.high_contrast, LARGE**backdrop.needs.large_targets
+    plain = backdrop.needs.high_contrast
     if backdrop.words:
         shapes.append(Text(0j, worded(backdrop.words), Ink.FAINT, 0.016))
     if backdrop.trace:
@@ -82,7 +72,7 @@ def backdrop_shapes(backdrop: Backdrop) -> list[Shape]:
         shapes.append(
             Line(outline(path).tolist(), Ink.TEXT if plain else Ink.FAINT, 0.0025 * (1 + plain))
         )
-    shapes += [_star(star.at, star.caught, size) for star in backdrop.stars]
+    shapes += backdrop.marks
     shapes += [Line(stroke, Ink.FAINT, 0.0025) for stroke in backdrop.strokes]
     for number, point in enumerate(backdrop.points if backdrop.numbers else (), 1):
         outward = point - sum(backdrop.points) / len(backdrop.points)
@@ -108,9 +98,7 @@ def frame_shapes(frame: Frame, extent: float, needs: Screen) -> list[Shape]:
     shapes = _cues(frame, extent, needs)
     hand, target, plain = frame.hand, frame.target, needs.high_contrast
     size = LARGE**needs.large_targets
-    if frame.ghost is not None:
-        shapes.append(Line(ring(frame.ghost, 0.015 * size), Ink.ORANGE, 0.004, alpha=0.5))
-        shapes.append(Fill(ring(frame.ghost, 0.009 * size), Ink.BLUE, 0.5))
+    shapes += frame.marks
     if len(frame.trail) > 1 and not plain:
         shapes.append(Line(frame.trail, Ink.BLUE, 0.003, alpha=0.4))
     if cmath.isfinite(target):

@@ -6,13 +6,13 @@ import pytest
 from app.control.activities.carry import Carry
 from app.control.activities.pacer import Pacer
 from app.control.activities.probe import Probe
-from app.control.activities.reaching import Aid, Goal, Stall, firmest
 from app.control.activities.servo import Servo
 from app.control.activities.shake import Shake
-from app.control.activities.slot import BackWall, Slot
 from app.control.activities.stretch import Stretch
 from app.control.activities.traverse import Traverse
 from app.control.signals import Motion
+from app.games.activity import Aid, Goal, Stall, firmest
+from app.games.slot import BackWall, Slot
 from tests.rigs.stepping import STAGE, following, held_at, stepped, target_speeds
 
 

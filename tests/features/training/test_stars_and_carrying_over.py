@@ -27,7 +27,7 @@ def test_centre_out_reaching_scores_the_stars_that_it_shows():
     asked = {"exercise": Exercise(Shape.REACH, mode=Mode.FREE, game=True), "laps": 1}
     run = prepared("train", "healthy", asked=asked)
     (lap,) = run.run().laps
-    places = {(round(star.at.real, 3), round(star.at.imag, 3)) for star in run.view.stars}
+    places = {(round(star.at.real, 3), round(star.at.imag, 3)) for star in run.view.picture.stars}
     assert 6 <= lap.stars <= len(lap.star_hits) == len(places) == 8
 
 

@@ -11,7 +11,7 @@ from app.control.paths import Path, Shape
 from app.control.stage import Stage
 from app.engine.samples import Samples
 from app.features.training.analysis.laps import robots_help
-from app.session.games.attempts import thinned
+from app.session.recorder import thinned
 
 STARS = 12  # per lap
 REACHES = 8

@@ -1,16 +1,19 @@
 """A misted window with a landscape behind it. The hand is a cloth."""
 
 import math
+from functools import partial
 from random import Random
 
 from PySide6.QtCore import QPoint, QSize
 from PySide6.QtGui import QBrush, QImage, QPainter, QPainterPath
 
 from app.features.wipe.view.landscape import landscape
-from app.session.games.scene import Scene
+from app.games.scene import Scene
+from app.games.view.canvas import GameCanvas
+from app.games.view.scenery import Hand, Placing, Scenery, Thing
+from app.games.view.sprites import glow, sprite
 from app.ui.kit import art
-from app.ui.kit.scenery import Hand, Placing, Scenery, Thing, Voice
-from app.ui.kit.sprites import glow, sprite
+from app.ui.kit.sounds import Voice
 
 GLINT = art.lines([(1, 0.2 + 0.2j)[k % 2] * 1j ** (k // 2) for k in range(8)], closed=True)
 FRAME = 0.022  # half its width
@@ -116,4 +119,4 @@ class Window(Scenery):
         _cloth(painter, hand.at, hand.radius, turn=0.3 + 0.5 * hand.at.real)
 
 
-VIEW = Window
+VIEW = partial(GameCanvas, Window)

@@ -8,8 +8,8 @@ from random import Random
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QColor, QImage, QPainter
 
+from app.games.view.scenery import blank
 from app.ui.kit import art
-from app.ui.kit.scenery import blank
 
 # The sky from the top down, the nearest land, and the sun or the moon.
 LIGHTS = (

@@ -1,10 +1,10 @@
 """Help as a slot with an advancing back wall, after Krebs et al., "Rehabilitation Robotics:
 Performance-Based Progressive Robot-Assisted Therapy". Nothing holds back a hand that is ahead."""
 
-from app.control.activities.reaching import Aid, Goal, Reaching
 from app.control.plane import Vec, dot
 from app.control.signals import Instruction, Motion
 from app.control.stage import Stage
+from app.games.activity import Aid, Goal, Reaching
 
 FIRST_TRY_S = 2.0  # the clock waits this long for the patient to start
 STARTED_M = 0.006

@@ -8,10 +8,10 @@ from functools import lru_cache
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QFont, QFontMetricsF, QPainter, QPainterPath
 
+from app.games.scene import Scene, Summary
+from app.games.view.sprites import Sprite, sprite
 from app.language import to_patient, worded
-from app.session.games.scene import Scene, Summary
 from app.ui.kit import art, theme
-from app.ui.kit.sprites import Sprite, sprite
 
 GOLD, PALE = "#ffd166", "#c9d6de"
 CORNER, POINTS, HEADING, CARD = 0.2 + 0.11j, 0.095 + 0.055j, 0.5 + 0.17j, 0.62 + 0.58j

@@ -3,17 +3,16 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from app.clinic.challenge import Challenge
 from app.clinic.dose import Bout, Support
-from app.clinic.programme import Step
+from app.clinic.programme import GAME_MINUTES, Step
 from app.clinic.results import Assessment, Session
 from app.control.activities.mode import Mode
+from app.games.challenge import Challenge
 
 LEAST_REACH_M = 0.02  # a shorter movement is no repetition
 LEAST_HELP_N = 0.3  # mean over the way; less than this is unaided
 LEAST_OWN_SHARE = 0.05  # less than this is passive
 SAME_LENGTH = 0.15
-USUAL_MINUTES = 2.0
 
 
 @dataclass(frozen=True)
@@ -61,7 +60,7 @@ class Round(Assessment):
 
 
 def game_seconds(step: Step) -> float:
-    return 60 * (step.minutes or USUAL_MINUTES)
+    return 60 * (step.minutes or GAME_MINUTES)
 
 
 def rounds_in(sessions: Iterable[Session], game: type[Round]) -> list[Round]:

@@ -8,9 +8,9 @@ from app.clinic.dose import Dose, Exercised
 from app.clinic.exercise import MODE_LABELS
 from app.clinic.programme import StepKind
 from app.clinic.results import Session
-from app.clinic.rounds import Attempt, Round, game_seconds
 from app.clinic.therapy import Therapy
 from app.control.activities.mode import Mode
+from app.games.rounds import Attempt, Round, game_seconds
 from app.language import phrase, tr, tr_count
 from app.reports.chart import Chart, Mark, Section, Series
 from app.reports.feature_report import ExerciseReport, Row, Viewing

@@ -9,38 +9,35 @@ from typing import Any
 
 from app.analysis.effort import Effort
 from app.clinic.arm_history import ArmHistory
-from app.clinic.challenge import UNAIDED, Challenge, help_at
 from app.clinic.prescription import Prescription
 from app.clinic.programme import Step
 from app.clinic.results import EventKind
-from app.clinic.rounds import Attempt, Round, best_score, game_seconds, rounds_in
 from app.clinic.therapy import Therapy
 from app.control.activities.base import Activity
 from app.control.activities.mode import Mode
-from app.control.activities.reaching import Aid, Goal, Stall, firmest
 from app.control.paths import Path
 from app.control.plane import clamped
 from app.engine.samples import Samples, joined
+from app.games.activity import Aid, Goal, Stall, firmest
+from app.games.attempts import SURELY_HELD, active_seconds, performance, score_attempt
+from app.games.challenge import UNAIDED, Challenge, help_at
+from app.games.rounds import Attempt, Round, best_score, game_seconds, rounds_in
+from app.games.rules import Asking, Rules
+from app.games.scene import Outcome, Scene, Summary
 from app.language import phrase, to_patient
 from app.messages import Message
 from app.session import notices
 from app.session.context import Context
-from app.session.controls import Intent
-from app.session.games.attempts import SURELY_HELD, active_seconds, performance, score_attempt
-from app.session.games.rules import Asking, Rules
-from app.session.games.scene import Outcome, Scene, Summary
+from app.session.exercising import ExerciseLoop
 from app.session.plan import Plan, check_fits
 from app.session.recorder import Recorder
 from app.session.steps import StepType
-from app.session.tiring import Tiring
 
 LONGEST_ROUND_S = 180.0
 SUMMARY_S = 6.0
 SHOWN = Challenge(0.55)  # the pace of a demonstration, and of the passive mode
-SPEED_STEP, HELP_STEP = 1.2, 0.1
 SPEEDS = 0.5, 2.0  # the least and the most that the therapist can set
 MOST_BIAS, BIAS_S = 0.5, 60.0  # so many targets come to be put on a neglected side, so gradually
-TIRED_AFTER, TIRED_FALL = 16, 0.45  # attempts; of `performance`
 PASSIVE = to_patient("Let your arm go loose, and watch. The handle plays for you.")
 ADJUSTED = Message("game-adjusted", "The game now has speed {speed:.0%} and help {help:+.0%}.")
 
@@ -61,24 +58,19 @@ def game_step(rules: type[Rules]) -> StepType:
 
 def play(rules: type[Rules], context: Context, step: Step) -> None:
     with context.recorder(step.kind) as recorder:
-        game = Game(rules, context, step, recorder)
-        try:
-            context.runner.attempt(game.run)
-        finally:  # a stop or a swap keeps what was played
-            game.keep_round()
+        Game(rules, context, step, recorder).run()
 
 
-class Game:
+class Game(ExerciseLoop):
+    tired = 16, 0.45  # attempts, and the fall of `performance`
+
     def __init__(self, rules: type[Rules], context: Context, step: Step, recorder: Recorder):
+        super().__init__(context, step, recorder, game_seconds(step))
         plan, runner = context.plan, context.runner
-        self._context, self._runner, self._step, self._recorder = context, runner, step, recorder
-        self._asked = Therapy.of(plan.prescription)
-        self._mode = self._asked.exercise_in(step).mode
+        self._asked, self._mode = Therapy.of(plan.prescription), self._exercise.mode
         field = rules.field_for(plan.prescription, step, plan.history, plan.stage)
         self._rules = rules(field, context.rng, plan.patient.screen.large_targets)
         self._gains, self._effort = firmest(runner.stage), Effort()
-        self._tiring = Tiring(runner, TIRED_AFTER, TIRED_FALL)
-        self._total_s = game_seconds(step)
         rounds = math.ceil(self._total_s / LONGEST_ROUND_S - 1e-6)
         self._round_s = self._total_s / rounds
         self._summary_s = min(SUMMARY_S, 0.1 * self._round_s)
@@ -86,15 +78,15 @@ class Game:
         self._scene = Scene(field, level=self._challenge.level, rounds=rounds, best=self._best())
         self._scene = replace(self._scene, light=len(self._rounds()))
         self._attempts: list[Attempt] = []
-        self._tuning, context.on_tune = context.tuning, self._adjust
-        self._spent_s, self._total, self._streak = 0.0, 0, 0
+        self._total = self._streak = 0
         self._to_show = not (context.resuming and self._rounds(with_earlier_days=False))
         self._warned, self._felt = False, True
         self._hand, self._stall = field.centre, Stall()
 
     @property
-    def _speed(self) -> float:
-        return clamped(self._step.speed * self._tuning.speed, *SPEEDS)
+    def _pace(self) -> float:
+        """Return the speed as a share of the game's usual one."""
+        return self._step.speed * self._speed
 
     def _rounds(self, with_earlier_days: bool = True) -> list[Round]:
         earlier = self._context.plan.history.sessions * with_earlier_days
@@ -109,7 +101,7 @@ class Game:
                 return replace(one.challenge, misses=0)
         return Challenge(0.0 if self._mode.helps else UNAIDED)
 
-    def run(self) -> None:
+    def _play(self) -> None:
         """Start, or go on after a pause. The attempt that a pause cut short does not count."""
         runner, began = self._runner, self._runner.now
         self._show(goal=None, showing=self._to_show)
@@ -126,7 +118,7 @@ class Game:
                 while not self._attempts or self._round_done() < 1:
                     self._attempt()
                 self._sum_up()
-            for _ in self._watch(None, self._summary_s):
+            for _ in self._follow(None, self._summary_s):
                 pass
             if scene.round == scene.rounds:
                 return
@@ -140,13 +132,13 @@ class Game:
                 light=scene.light + 1,
             )
 
-    def keep_round(self) -> None:
+    def _keep_unfinished(self) -> None:
         if attempts := tuple(self._attempts):
             self._attempts, step = [], self._step
             self._context.keep(
                 self._rules.result(
                     self._mode, self._scene.level, self._round_s, attempts, self._challenge,
-                    self._asked.success_percent, round(100 * self._speed), step.size_percent,
+                    self._asked.success_percent, round(100 * self._pace), step.size_percent,
                     self._asked.drag_in(step), self._recorder.number,
                 )
             )  # fmt: skip
@@ -159,7 +151,7 @@ class Game:
         self._scene = scene = replace(self._scene, **changes)
         helps = self._mode is Mode.ASSIST
         self._runner.show(
-            scene=scene,
+            picture=scene,
             title=phrase(
                 "{label}: round {round} of {rounds}",
                 label=self._step.kind.label,
@@ -170,7 +162,7 @@ class Game:
             tuning=phrase(
                 "Challenge {challenge:.0%}, speed {speed:.0%}",
                 challenge=self._challenge.mean,
-                speed=self._speed,
+                speed=self._pace,
             )
             + phrase(", help {help:.0%}", help=self._help(self._challenge.mean)) * helps,
         )
@@ -180,24 +172,18 @@ class Game:
             return float(self._mode.helps)
         return clamped(help_at(challenge) + self._tuning.help, 0.0, 1.0)
 
-    def _watch(self, activity: Activity | None, seconds: float = math.inf) -> Iterator[Samples]:
-        runner, end = self._runner, self._spent_s + seconds
-        for batch in runner.perform(activity):
-            passed = len(batch) * runner.stage.tick_s
-            self._spent_s, self._hand = self._spent_s + passed, complex(batch["position"][-1])
-            self._stall.update(self._hand, passed)
-            self._context.advance(min(self._spent_s / self._total_s, 1.0))
+    def _follow(self, activity: Activity | None, seconds: float = math.inf) -> Iterator[Samples]:
+        for batch in self._watch(activity, seconds):
+            self._hand = complex(batch["position"][-1])
+            self._stall.update(self._hand, len(batch) * self._runner.stage.tick_s)
             if activity:
-                self._recorder.add(batch)
                 self._show(uncovered=self._rules.uncovered(batch), round_done=self._round_done())
             yield batch
-            if self._spent_s >= end:
-                return
 
     def _reach(self, goal: Goal, aid: Aid, value: float) -> tuple[bool, Samples, Iterator[Samples]]:
         """Whether it hit, its samples, and the pause that is still to follow."""
         self._show(number=self._scene.number + 1, goal=goal)
-        stream = self._watch(self._rules.activity(self._runner.stage, goal, aid, value))
+        stream = self._follow(self._rules.activity(self._runner.stage, goal, aid, value))
         batches, hit = [], None
         while hit is None:
             batches.append(next(stream))
@@ -226,7 +212,7 @@ class Game:
         biased = self._context.rng.random() < MOST_BIAS * min(self._spent_s / BIAS_S, 1.0)
         side = self._context.plan.patient.screen.neglected * biased
         goal = self._rules.goal(
-            Asking(hand, SHOWN if passive else self._challenge, self._speed, side)
+            Asking(hand, SHOWN if passive else self._challenge, self._pace, side)
         )
         aim = goal.place(0.5)
         value = self._challenge.towards(aim - hand)
@@ -260,7 +246,7 @@ class Game:
     def _sum_up(self) -> None:
         scene, counted = self._scene, [one for one in self._attempts if one.hand_on]
         self._runner.let_go()  # before the wait for the disk
-        self.keep_round()
+        self._keep_unfinished()
         self._total += scene.score
         own = fmean(one.own_share for one in counted) if counted else 0.0
         summary = Summary(
@@ -270,16 +256,13 @@ class Game:
         )  # fmt: skip
         self._show(summary=summary, round_done=1.0)
 
-    def _adjust(self, intent: Intent) -> None:
-        """It holds from the next attempt."""
-        if intent in (Intent.FASTER, Intent.SLOWER):
-            factor = SPEED_STEP ** (1 if intent is Intent.FASTER else -1)
-            self._tuning.speed = clamped(self._speed * factor, *SPEEDS) / self._step.speed
-        elif intent in (Intent.MORE_HELP, Intent.LESS_HELP) and self._mode is Mode.ASSIST:
-            more = HELP_STEP if intent is Intent.MORE_HELP else -HELP_STEP
-            self._tuning.help = round(clamped(self._tuning.help + more, -1.0, 1.0), 2)
-        else:
-            return
-        said = ADJUSTED(speed=round(self._speed, 2), help=self._tuning.help)
-        self._runner.note(EventKind.CONTROL, said)
+    def _speeds(self) -> tuple[float, float]:
+        return SPEEDS[0] / self._step.speed, SPEEDS[1] / self._step.speed
+
+    def _help_can_change(self) -> bool:
+        return self._mode is Mode.ASSIST
+
+    def _take_up_tuning(self, speed_changed: bool) -> str:
+        """The change holds from the next attempt."""
         self._show()
+        return ADJUSTED(speed=round(self._pace, 2), help=self._tuning.help)

@@ -12,9 +12,9 @@ from app.clinic.dose import Support
 from app.clinic.exercise import Exercise
 from app.clinic.patient import Patient, Screen
 from app.clinic.results import Known, Status
-from app.clinic.rounds import best_score
 from app.control.activities.mode import Mode
 from app.control.safety.walls import DIRECTIONS
+from app.games.rounds import best_score
 from app.hw.sim.load import LinearLoad, Load
 from app.hw.truth import Truth
 from app.reports.sections import dose
@@ -39,7 +39,7 @@ def per_minute(session):
 
 def watched_scenes(run):
     scenes, read = [], run.engine.read
-    run.engine.read = lambda: (scenes.append(run.view.scene), read())[1]
+    run.engine.read = lambda: (scenes.append(run.view.picture), read())[1]
     return run.run(), scenes
 
 
@@ -122,8 +122,8 @@ def test_targets_keep_to_the_active_range_and_wiping_goes_out_to_its_edge():
 
 
 def test_targets_drift_to_a_neglected_side_and_may_be_large(monkeypatch):
-    monkeypatch.setattr("app.session.games.play.BIAS_S", 1.0)
-    monkeypatch.setattr("app.session.games.play.MOST_BIAS", 1.0)
+    monkeypatch.setattr("app.games.play.BIAS_S", 1.0)
+    monkeypatch.setattr("app.games.play.MOST_BIAS", 1.0)
     patient = Patient("p", "P", screen=Screen(neglect="left", large_targets=True))
     session, scenes = watched_scenes(prepared("gather", "healthy", 0.4, patient_record=patient))
     assert np.mean([one.side for one in attempts(session)]) < -0.5

@@ -5,23 +5,23 @@ import math
 import time
 from dataclasses import replace
 
-from PySide6.QtCore import QRectF, Qt, Signal
+from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
-from PySide6.QtWidgets import QWidget
 
-from app import registry
 from app.clinic.patient import Screen
 from app.clinic.programme import StepKind
-from app.control.activities.reaching import Goal
+from app.games.activity import Goal
+from app.games.rules import LARGE
+from app.games.scene import Scene
+from app.games.view.backdrops import Backdrops
+from app.games.view.scenery import Hand, Placing, Scenery, Thing
+from app.games.view.scoreboard import GOLD, Scoreboard, points
 from app.language import speaking, to_patient, tr
 from app.session.controls import State, View
-from app.session.games.rules import LARGE
-from app.session.games.scene import Scene
 from app.ui.kit import art
-from app.ui.kit.scenery import Hand, Placing, Scenery, Thing
-from app.ui.task.backdrops import Backdrops
+from app.ui.kit.feature_canvas import FeatureCanvas
+from app.ui.kit.sounds import Sounds
 from app.ui.task.scene import Frame
-from app.ui.task.scoreboard import GOLD, Scoreboard, points
 
 FILL = 0.74  # of the picture, by the field
 HAND = 0.085
@@ -29,29 +29,49 @@ WORDS_S = 8.0  # after the demonstration
 PREVIEW_S = 3.0
 REST_FIRST, WATCH = to_patient("Rest. Next comes"), to_patient("{game}: watch first")
 PAUSED = to_patient("Paused"), to_patient("One moment")
+SCALE = (0, 2, 4, 7, 9, 12)  # semitones; pentatonic, so that any two notes agree
+MISS, CUE = (-12,), (-5, -5)
+ROUND, RECORD = (0, 4, 7), (0, 4, 7, 12, 16)
 
 
-class GameCanvas(QWidget):
-    pointed = Signal(complex)  # where the mouse is, in metres
+class GameCanvas(FeatureCanvas):
+    """A game's `VIEW` is `partial(GameCanvas, ItsScenery)`."""
 
-    def __init__(self) -> None:
-        super().__init__()
-        self.needs = Screen()
+    def __init__(self, scenery: type[Scenery], kind: StepKind, needs: Screen) -> None:
+        super().__init__(kind, needs)
         self.view, self.frame = View(), Frame()
-        self.scenery: Scenery
-        self._kind: StepKind | None = None
+        self.scenery, self._backdrops = scenery(), Backdrops(scenery)
         self._since: dict[str, tuple[object, float]] = {}
         self.setMouseTracking(True)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setAccessibleName(tr("The game"))
 
-    def draw(self, kind: StepKind, view: View, frame: Frame) -> None:
-        """Without a scene, it shows how the game that comes next is played."""
-        if kind != self._kind:
-            self._kind, self.scenery = kind, registry.view_of(kind)()
-            self._backdrops = Backdrops(type(self.scenery))
+    @property
+    def scene(self) -> Scene | None:
+        """Without one, the canvas shows how the game is played."""
+        return self.view.picture if isinstance(self.view.picture, Scene) else None
+
+    def draw(self, view: View, frame: Frame) -> None:
         self.view, self.frame = view, frame
         self.update()
+
+    def sound(self, sounds: Sounds, before: View, now: View) -> None:
+        """Hits climb the scale, and a miss is one low soft note. A target on a side that the
+        patient may not see calls from there."""
+        was, scene = before.picture, now.picture
+        if not (isinstance(was, Scene) and isinstance(scene, Scene)):
+            return
+        voice, unseen = self.scenery.voice, self.needs.unseen
+        new_goal = scene.goal if scene.goal != was.goal else None
+        if scene.summary and not was.summary:
+            sounds.play(voice, RECORD if scene.summary.record else ROUND)
+        elif (outcome := scene.outcome) and outcome != was.outcome:
+            if outcome.hit:
+                sounds.play(voice, (SCALE[max(outcome.streak - 1, 0) % len(SCALE)],))
+            else:
+                sounds.play(voice, MISS, loudness=0.15)
+        elif new_goal and unseen * (new_goal.at - scene.field.centre).real > 0:
+            sounds.play(voice, CUE, unseen)
 
     @property
     def _middle(self) -> complex:
@@ -71,11 +91,11 @@ class GameCanvas(QWidget):
 
     def pixel(self, at: complex) -> complex:
         """Of a place on the table."""
-        assert self.view.scene
-        return self._middle + self._unit * self._placing(self.view.scene)(at)
+        assert self.scene
+        return self._middle + self._unit * self._placing(self.scene)(at)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if scene := self.view.scene:
+        if scene := self.scene:
             at = complex(event.position().x(), event.position().y())
             self.pointed.emit(self._placing(scene).back((at - self._middle) / self._unit))
 
@@ -86,9 +106,7 @@ class GameCanvas(QWidget):
         return time.monotonic() - self._since[name][1]
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        if not self._kind:
-            return
-        scene, scenery, plain = self.view.scene, self.scenery, self.needs.high_contrast
+        scene, scenery, plain = self.scene, self.scenery, self.needs.high_contrast
         size = self.size() * self.devicePixelRatioF()
         ground = self._backdrops.get(size, scenery.variant(scene) if scene else 0)
         if ground and scene:
@@ -120,8 +138,7 @@ class GameCanvas(QWidget):
         else:
             self.scenery.ended(painter, replace(thing, age_s=3 * share - 2), True, hand, now)
         self.scenery.hand(painter, hand, now)
-        assert self._kind
-        board.heading(REST_FIRST, self._kind.label)
+        board.heading(REST_FIRST, self.kind.label)
         minutes, seconds = divmod(round(self.view.seconds_left), 60)
         board.caption(f"{minutes}:{seconds:02}")
 
@@ -180,8 +197,7 @@ class GameCanvas(QWidget):
         elif scene.summary:
             board.summary(scene, scene.summary, summed_s)
         elif scene.showing:
-            assert self._kind
-            board.caption(WATCH(game=self._kind.label))
+            board.caption(WATCH(game=self.kind.label))
         else:
             board.standing(scene)
             if self.frame.waiting and scene.goal:  # the instruction again, and no reproach

@@ -4,20 +4,26 @@ import shutil
 import sys
 import wave
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 from PySide6.QtCore import QProcess, QTemporaryDir
 
-from app.session.games.scene import Scene
-from app.ui.kit.scenery import Voice
-
 RATE = 22050
-BELL = Voice(880.0, ((1, 1.0),), 0.07)
-SCALE = (0, 2, 4, 7, 9, 12)  # semitones; pentatonic, so that any two notes agree
-MISS, CUE = (-12,), (-5, -5)
-ROUND, RECORD = (0, 4, 7), (0, 4, 7, 12, 16)
 BEAT_S = 0.11
+
+
+@dataclass(frozen=True)
+class Voice:
+    """A struck note."""
+
+    hertz: float
+    partials: tuple[tuple[float, float], ...]  # each a multiple of that, and its loudness
+    ring_s: float
+
+
+BELL = Voice(880.0, ((1, 1.0),), 0.07)
 
 
 def synthesised(voice: Voice, notes: Sequence[int], side: int, loudness: float) -> bytes:
@@ -65,18 +71,3 @@ class Sounds:
             winsound.PlaySound(file, winsound.SND_FILENAME | winsound.SND_ASYNC)
         elif player := _player():
             QProcess.startDetached(player, [file])
-
-    def follow(self, voice: Voice, was: Scene, now: Scene, unseen: int) -> None:
-        """Hits climb the scale, a miss is one low soft note, and a target that may be missed for
-        its side calls from there."""
-        if now.summary and not was.summary:
-            self.play(voice, RECORD if now.summary.record else ROUND)
-        elif (outcome := now.outcome) and outcome != was.outcome:
-            if outcome.hit:
-                self.play(voice, (SCALE[max(outcome.streak - 1, 0) % len(SCALE)],))
-            else:
-                self.play(voice, MISS, loudness=0.15)
-        elif (new := now.goal != was.goal and now.goal) and (
-            unseen * (new.at - now.field.centre).real > 0
-        ):
-            self.play(voice, CUE, unseen)

@@ -6,7 +6,7 @@ from functools import lru_cache
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QImage
 
-from app.ui.kit.scenery import Scenery
+from app.games.view.scenery import Scenery
 
 _painter = ThreadPoolExecutor(1, "backdrops")
 

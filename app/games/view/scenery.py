@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QImage, QPainter
 
-from app.session.games.scene import Scene
+from app.games.scene import Scene
+from app.ui.kit.sounds import Voice
 
 
 @dataclass(frozen=True)
@@ -27,15 +28,6 @@ class Hand:
     radius: float
     sway: complex = 0j
     score: int = 0
-
-
-@dataclass(frozen=True)
-class Voice:
-    """A struck note."""
-
-    hertz: float
-    partials: tuple[tuple[float, float], ...]  # each a multiple of that, and its loudness
-    ring_s: float
 
 
 @dataclass(frozen=True)

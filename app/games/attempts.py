@@ -7,22 +7,18 @@ import numpy as np
 from scipy import ndimage
 
 from app.analysis.effort import RATE_HZ, Effort
-from app.clinic.rounds import Attempt
 from app.control.plane import Vec
 from app.control.stage import Stage
 from app.engine.samples import Samples
+from app.games.rounds import Attempt
 from app.session import presence
+from app.session.recorder import thinned
 
 MOVING_M_S = 0.008  # mean over `AROUND_S`
 AROUND_S = 0.5
 CONSOLATION = 0.3  # of the points, for a miss that went the whole way
 CRAWL_M_S = 0.02  # so that an attempt with no effort is no outlier
 SURELY_HELD = 0.5  # own share
-
-
-def thinned(samples: Samples, stage: Stage, ticks_before: int = 0) -> Samples:
-    every = max(round(1 / (RATE_HZ * stage.tick_s)), 1)
-    return samples[-ticks_before % every :: every]
 
 
 def active_seconds(samples: Samples, stage: Stage) -> float:

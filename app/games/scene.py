@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from app.control.activities.reaching import Goal
 from app.control.plane import Vec
-from app.session.games.field import Field
+from app.games.activity import Goal
+from app.games.field import Field
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,7 @@ from app.analysis.reach import Reach
 from app.analysis.recording import Array, Plane
 from app.clinic.arm_history import ArmHistory
 from app.control.paths import Circle, Curve
-from app.control.plane import Vec
-from app.control.safety.walls import DIRECTIONS
+from app.control.plane import DIRECTIONS, Vec
 
 ANGLES = np.linspace(0, math.tau, 48, endpoint=False)
 LEAST_M = 0.04  # an arm with less active range than this is helped that far

@@ -3,7 +3,7 @@ from random import Random
 
 import pytest
 
-from app.clinic.challenge import Challenge
+from app.games.challenge import Challenge
 
 
 @pytest.mark.parametrize("success", [0.5, 0.8, 0.95])

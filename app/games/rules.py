@@ -8,17 +8,17 @@ import numpy as np
 
 from app.analysis.recording import Plane
 from app.clinic.arm_history import ArmHistory
-from app.clinic.challenge import Challenge, pace_at
 from app.clinic.prescription import Prescription
 from app.clinic.programme import Step
-from app.clinic.rounds import Round
 from app.clinic.therapy import Therapy
-from app.control.activities.reaching import Aid, Goal, Reaching
 from app.control.plane import Vec
 from app.control.stage import Stage
 from app.engine.samples import Samples
-from app.session.games.field import Field
-from app.session.games.scene import Uncovered
+from app.games.activity import Aid, Goal, Reaching
+from app.games.challenge import Challenge, pace_at
+from app.games.field import Field
+from app.games.rounds import Round
+from app.games.scene import Uncovered
 
 SLOWEST_M_S, FASTEST_M_S = 0.04, 0.3  # mean speeds that a reach may be asked for
 MOST_SPARE_S, LEAST_SPARE_S = 0.4, 0.1  # for getting under way, at the lowest and highest pace
