@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from app.clinic.programme import StepKind
+from app.reports.chart import Section
 from app.reports.feature_report import Report
 from app.session.steps import StepType
 
@@ -17,3 +18,11 @@ from app.session.steps import StepType
 class Feature:
     steps: Mapping[StepKind, StepType]
     report: Report[Any]
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """What a feature makes of a user's file: see `FileMethod`."""
+
+    section: Section
+    json: dict[str, Any]

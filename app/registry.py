@@ -4,10 +4,10 @@ from dataclasses import make_dataclass
 from functools import cache
 from importlib import import_module
 from importlib.util import find_spec
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from app.clinic.exercise import Exercise
-from app.clinic.kinds import Choices, Kinds
+from app.clinic.kinds import Choices, FileMethod, Kinds
 from app.clinic.prescription import Prescription
 from app.clinic.programme import REST, Programme, Step, StepKind
 from app.clinic.results import Assessment
@@ -16,7 +16,9 @@ from app.control.activities.mode import Mode
 from app.language import phrase
 
 if TYPE_CHECKING:
-    from app.feature import Feature
+    from app.analysis.files.load import Loaded
+    from app.analysis.impedance.fitting import FitOptions
+    from app.feature import Feature, Judgement
     from app.reports.feature_report import Reports
     from app.session.steps import StepType
 
@@ -107,6 +109,20 @@ def step_types() -> "dict[StepKind, StepType]":
 
 def reports() -> "Reports":
     return [feature.report for feature in features()]
+
+
+def file_methods(needs_force: bool) -> list[FileMethod]:
+    methods = (offered.file_method for offered in choices())
+    return [method for method in methods if method and method.needs_force == needs_force]
+
+
+def judge_file(name: str, loaded: "Loaded", options: "FitOptions") -> "Judgement | None":
+    """Return what the feature with that `FileMethod` makes of it, if there is one."""
+    for folder, offered in zip(FEATURES, choices(), strict=True):
+        if offered.file_method and offered.file_method.name == name:
+            judge = import_module(f"app.features.{folder}.files").judge
+            return cast("Judgement", judge(loaded, options))
+    return None
 
 
 @cache

@@ -10,11 +10,11 @@ from random import Random
 
 import numpy as np
 
-from app.analysis.hand_speed import stretches
-from app.analysis.reaches import cues, score_reaches, typical
 from app.features.position_sense.analysis import Response, Staircase
 from app.features.position_sense.protocol import LONGEST_M
 from app.features.position_sense.result import TRIALS, sense_result
+from app.features.reaching.analysis.hand_speed import stretches
+from app.features.reaching.analysis.scores import cues, score_reaches, typical
 from app.hw.sim.sensing import feels_right
 from app.hw.sim.traits import traits_of
 from benchmarks.made_up_reaches import made_up, shares_within

@@ -5,15 +5,29 @@ from dataclasses import asdict, replace
 import click
 
 from app.cli.file_options import Source, file_options, what_was_read
+from app.cli.late_options import WithLateOptions
 from app.cli.output import json_option, print_json, print_section, say
 
 
-@click.command()
+def _add_methods(command: WithLateOptions) -> None:
+    from app import registry
+
+    flags = [
+        click.Option([f"--{method.name}", "method"], flag_value=method.name, help=method.help)
+        for method in registry.file_methods(needs_force=False)
+    ]
+    command.insert_before("as_json", flags)
+
+
+@click.command(cls=WithLateOptions, add=_add_methods)
 @file_options
-@click.option("--reaches", is_flag=True, help="Score each reach. A step of the target starts one.")
 @json_option
 def command(
-    source: Source, start_s: float | None, end_s: float | None, reaches: bool, as_json: bool
+    source: Source,
+    start_s: float | None,
+    end_s: float | None,
+    as_json: bool,
+    method: str | None = None,
 ) -> None:
     """Score a hand path from a file: length, error and smoothness."""
     from app.analysis.files.load import score_loaded
@@ -25,17 +39,18 @@ def command(
         loaded = recorded if source.as_recorded else recorded.mended(start_s, end_s)
         score, part = score_loaded(loaded, start_s, end_s)
         document = asdict(score) | {"rotary": part.rotary} | what_was_read(loaded)
-        if reaches:
-            from app.analysis.files.reaches import find_reaches
-            from app.analysis.reaches import METHOD
-            from app.reports.sections.reaches import file_section
+        judged = None
+        if method:
+            from app import registry
+            from app.analysis.impedance.fitting import FitOptions
 
             kept = recorded if source.as_recorded else recorded.mended(start_s, end_s, True)
-            found = find_reaches(kept, start_s, end_s)
-            document["warnings"] = list(dict.fromkeys([*found.warnings, *score.warnings]))
-            document |= {"reaches": [*map(asdict, found.reaches)], "method": METHOD}
+            judged = registry.judge_file(method, kept, FitOptions(start_s=start_s, end_s=end_s))
+    if judged:
+        warnings = dict.fromkeys([*judged.json.get("warnings", ()), *score.warnings])
+        document |= judged.json | {"warnings": list(warnings)}
     if as_json:
         print_json(document)
     else:
         say(loaded.description)
-        print_section(file_section(found) if reaches else path_summary(score, part))
+        print_section(judged.section if judged else path_summary(score, part))

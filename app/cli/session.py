@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from app.cli.context import open_records, robot_choice, robot_options
+from app.cli.late_options import WithLateOptions
 from app.cli.output import json_option, print_json, say
 from app.cli.typed import Number, WholeRange
 from app.errors import ArmloopError
@@ -32,26 +33,16 @@ SIMULATED_PATIENTS = [
 ]
 
 
-class _WithSettings(click.Command):
-    """The features' options are added on first use, so that no other command waits for them."""
+def _add_settings(command: WithLateOptions) -> None:
+    from app import registry
+    from app.cli.settings import options
 
-    _complete = False
-
-    def get_params(self, ctx: click.Context) -> list[click.Parameter]:
-        if not self._complete:
-            from app import registry
-            from app.cli.settings import options
-
-            names, kinds = [one.name for one in self.params], registry.kinds()
-            programme = self.params[names.index("programme")]
-            assert isinstance(programme, click.Option)
-            programme.help = f"{', '.join(kinds.programmes)}, or a saved one."
-            place, self._complete = names.index("therapist"), True
-            self.params[place:place] = options(kinds.prescription)
-        return super().get_params(ctx)
+    kinds = registry.kinds()
+    command.option("programme").help = f"{', '.join(kinds.programmes)}, or a saved one."
+    command.insert_before("therapist", options(kinds.prescription))
 
 
-@click.command(cls=_WithSettings)
+@click.command(cls=WithLateOptions, add=_add_settings)
 @click.option("--patient", "patient_id", required=True, metavar="ID")
 @robot_options
 @click.option(
@@ -77,7 +68,8 @@ def command(
 
     At a terminal: p pauses, r resumes, s skips, c clears a stop, f finishes, Esc or Ctrl-C stops;
     [ and ] change the speed, and + and - the help. The left and right arrows enter the
-    patient's answer.
+    patient's answer. In a pause, m makes the range smaller, l lowers the force limit, and a digit
+    records the pain.
     """
     from app import registry
     from app.cli.settings import given_values

@@ -9,12 +9,26 @@ from app.clinic.results import Assessment
 
 
 @dataclass(frozen=True)
+class FileMethod:
+    """A feature's offer to judge a user's recording, with `judge` in its `files.py`.
+
+    One that needs the force becomes `identify --method NAME`, and any other `metrics --NAME`.
+    """
+
+    name: str
+    label: str  # in the window
+    help: str  # in the terminal
+    needs_force: bool
+
+
+@dataclass(frozen=True)
 class Choices:
     """One feature's. Each of its kinds of step is in one of its programmes."""
 
     programmes: Mapping[str, Programme]  # by the name that the terminal takes
     settings: type[Prescription] | None = None
     stored_as: str = ""  # the `kind` of its assessment
+    file_method: FileMethod | None = None
 
     @property
     def steps(self) -> list[StepKind]:

@@ -1,5 +1,6 @@
 """Saves samples in pieces as they arrive, so that a crash loses about a second."""
 
+from app.analysis import effort
 from app.analysis.recording import Recording
 from app.control.stage import Stage
 from app.engine.samples import Samples, as_recording, joined
@@ -41,7 +42,8 @@ class Recorder:
 
 
 def thinned(samples: Samples, stage: Stage, ticks_before: int = 0) -> Samples:
-    every = max(round(1 / (MOVEMENT_RATE_HZ * stage.tick_s)), 1)
+    """Return them at the rate at which the patient's effort is judged."""
+    every = max(round(1 / (effort.RATE_HZ * stage.tick_s)), 1)
     return samples[-ticks_before % every :: every]
 
 

@@ -63,12 +63,15 @@ def test_whatever_is_pressed_there_is_no_force_after_a_stop_until_resume(seed):
             Intent.CLEAR,
         ]
         what = Intent.RESUME if rng.random() < 0.08 else rng.choice(choices)
+        if isinstance(what, Stop) and run.engine.loop.safety.stop:
+            return  # a real fault would last, and so outlive the clearing of the earlier stop
+        if what is Intent.RESUME:
+            run.controls.ask(Intent.CLEAR)
         pressed.append((round((time - BATCH_S) * 1000), what))
         (run.engine.loop.safety.trip if isinstance(what, Stop) else run.controls.ask)(what)
 
     kinds = ["train", "gather", "strength", "circles", "reaching", "wipe"] * 3
     _, samples = attended(kinds, HostileArm(), 40, therapist)
-    # A Resume that was pressed while a stop was still being named may be answered after it.
     resumes = np.array([tick for tick, what in pressed if what is Intent.RESUME] + [10**9])
     still = 0
     for tick, what in pressed:

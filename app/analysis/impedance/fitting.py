@@ -20,7 +20,7 @@ MOST_FILLED = 0.1  # share of the samples that may be interpolated without a war
 
 @dataclass(frozen=True)
 class FitOptions:
-    method: Literal["coupled", "rls", "ramps"] = "coupled"  # `fit_stretches` does the last
+    method: str = "coupled"  # `fit_stretches` does the last
     reverse_force: bool = False
     stage: Stage | None = None  # it is taken out of the result
     stage_axis: Literal["x", "y"] | None = None  # which one a one-axis recording is of

@@ -12,6 +12,8 @@ HELPING_N = 0.05
 # If the robot resists a push towards a far target this hard, a handle that is let go springs back
 # for about this long. That is the robot's doing, and no spasm.
 RESISTING_N, RECOIL_S = 15.0, 0.1
+# A hand that was catching up briskly may run past the target, unless the robot then fights it.
+CATCHING_UP_M_S, OVERSHOOT_S, GENTLE_N = 0.2, 0.4, 5.0
 # A handle that is only light, or evenly heavy, needs less force than these give.
 LIGHT_FRICTIONS, LIGHT_N, HEAVIEST_NS_M = 1.5, 2.0, 60.0
 
@@ -24,24 +26,35 @@ class SpasmWatch:
 
     def rest(self) -> None:
         self.leaving = False  # the hand is moving away from its target, however near it still is
-        self._fleeing_s = self._watched_s = self._recoil_s = 0.0
+        self._fleeing_s = self._watched_s = self._recoil_s = self._overshoot_s = 0.0
 
     def jerked(self, demand: Demand, motion: Motion, free_movement: bool) -> bool:
         """In free movement any stroke is allowed, but only for as long as the robot is passive."""
         speed = abs(motion.velocity)
         watched = not free_movement or self._pushed_lately(demand, motion, speed)
         self._recoil_s -= self._dt
-        outward = distance = 0.0
-        if (speed > SPASM_M_S or abs(demand.force) > RESISTING_N) and usable(demand.target):
-            away = motion.position - demand.target
-            distance = abs(away)
-            outward = dot(motion.velocity, away) / distance if distance and watched else 0.0
-            if distance > SPASM_M and dot(demand.force, away) > RESISTING_N * distance:
-                self._recoil_s = RECOIL_S
-        self.leaving = outward > 0
-        fleeing = outward > SPASM_M_S and distance > SPASM_M and self._recoil_s <= 0
+        self._overshoot_s -= self._dt
+        self.leaving = fleeing = False
+        if (speed > CATCHING_UP_M_S or abs(demand.force) > RESISTING_N) and usable(demand.target):
+            fleeing = self._flees(demand, motion) and watched
+            self.leaving &= watched
         self._fleeing_s = self._fleeing_s + self._dt if fleeing else 0.0
         return self._fleeing_s >= SPASM_S
+
+    def _flees(self, demand: Demand, motion: Motion) -> bool:
+        away = motion.position - demand.target
+        distance = abs(away)
+        self.leaving = dot(motion.velocity, away) > 0
+        if distance <= SPASM_M:
+            return False
+        outward_m_s = dot(motion.velocity, away) / distance
+        outward_N = dot(demand.force, away) / distance
+        if outward_N > RESISTING_N:
+            self._recoil_s = RECOIL_S
+        if outward_m_s < -CATCHING_UP_M_S:
+            self._overshoot_s = OVERSHOOT_S
+        overshooting = self._overshoot_s > 0 and outward_N > -GENTLE_N
+        return outward_m_s > SPASM_M_S and self._recoil_s <= 0 and not overshooting
 
     def _pushed_lately(self, demand: Demand, motion: Motion, speed: float) -> bool:
         passive_N = self._light_N + HEAVIEST_NS_M * speed

@@ -6,13 +6,13 @@ from functools import partial
 from typing import Any
 
 from app.clinic.results import Session
+from app.features.fast_stretch import sections
 from app.features.fast_stretch.result import FastStretchResult
 from app.language import phrase, together, tr
 from app.reports.chart import Section
 from app.reports.feature_report import Observation, Report, Row, Viewing
 from app.reports.figures import ANY, Figure, Measure, Question
 from app.reports.readings import Estimate, Part, Reading, Unknown
-from app.reports.sections import stretches
 from app.reports.units import METRES, MILLIMETRES, NEWTONS, Unit
 
 FIELDS = ("elastic_N", "viscous_Ns_m", "neural_N", "catch_m", "threshold_m")
@@ -69,7 +69,7 @@ def _figure(name: str, field: str, unit: Unit, **more: Any) -> Figure:
 
 class FastStretchReport(Report[FastStretchResult]):
     result = FastStretchResult
-    topic = stretches.TITLE
+    topic = sections.TITLE
     method = phrase(
         "In the fast stretch, the robot moved the relaxed hand along a line, twice at each of "
         "several speeds. Elastic resistance depends on the place alone, and viscous resistance on "
@@ -101,11 +101,11 @@ class FastStretchReport(Report[FastStretchResult]):
 
     def sections(self, viewing: Viewing, results: list[FastStretchResult]) -> list[Section]:
         """A programme may repeat the test, as before and after training."""
-        first, *later = map(stretches.section, results)
+        first, *later = map(sections.section, results)
         return [first, *(replace(s, title=f"{s.title} {n}") for n, s in enumerate(later, 2))]
 
     def finding(self, session: Session, results: list[FastStretchResult]) -> str:
-        return together(map(stretches.finding, results), " " + tr("Later:") + " ")
+        return together(map(sections.finding, results), " " + tr("Later:") + " ")
 
     def rows(self, session: Session, results: list[FastStretchResult]) -> Iterator[tuple[str, Row]]:
         for result in results:
@@ -121,4 +121,4 @@ class FastStretchReport(Report[FastStretchResult]):
         for test in results:
             if not test.reliable:
                 failure = Unknown.because_of(test.warnings)
-                yield Observation("fast-stretch", stretches.TITLE, "N", failure)
+                yield Observation("fast-stretch", sections.TITLE, "N", failure)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated
 
-from app.clinic.kinds import Choices
+from app.clinic.kinds import Choices, FileMethod
 from app.clinic.programme import Programme, StepKind
 from app.clinic.settings import HELP, Setting
 from app.clinic.stretch_line import StretchLine
@@ -40,4 +40,10 @@ CHOICES = Choices(
     {"fast-stretch": Programme.of(phrase("Fast stretch"), FAST_STRETCH)},
     Settings,
     stored_as="fast-stretch",
+    file_method=FileMethod(
+        "ramps",
+        phrase("Fast stretches"),
+        "ramps fits fast stretches along a line.",
+        needs_force=True,
+    ),
 )

@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
 from functools import partial
 
-from app.analysis.hand_speed import stretches
-from app.analysis.reaches import typical
 from app.clinic.results import Session
+from app.features.reaching import sections
+from app.features.reaching.analysis.hand_speed import stretches
+from app.features.reaching.analysis.scores import typical
 from app.features.reaching.result import ReachingResult
 from app.language import phrase, together, tr
 from app.reports.arm_test import NO_NORMS, ArmTest
@@ -14,7 +15,6 @@ from app.reports.chart import Section
 from app.reports.feature_report import NOT_SHOWN, Row, Viewing
 from app.reports.figures import HIGHER, LOWER, SHARE, Figure, Measure
 from app.reports.readings import Estimate, Reading, Unknown
-from app.reports.sections import reaches
 from app.reports.set_up import FORCE_LIMIT, Conditions
 from app.reports.units import PERCENT
 from app.reports.wording import mm, out_of
@@ -63,7 +63,7 @@ class ReachingReport(ArmTest[ReachingResult]):
                 digits,
                 meaning=f"Reaching: {label.lower()}",
             )
-            for field, (code, label, unit, digits) in reaches.FIGURES.items()
+            for field, (code, label, unit, digits) in sections.FIGURES.items()
         }
         missed = any(_reached(test).value < 1 for test in map(self.counted, sessions) if test)
         note = ONLY_THOSE_REACHED if missed else ""
@@ -89,7 +89,7 @@ class ReachingReport(ArmTest[ReachingResult]):
     def column(self, session: Session) -> dict[str, str]:
         """List the medians in the order in which a reach unfolds, and then count what failed."""
         values, result = super().column(session), self.shown(session)
-        names = [figure.unit.after(figure.label) for figure in reaches.FIGURES.values()]
+        names = [figure.unit.after(figure.label) for figure in sections.FIGURES.values()]
         tried = result.reaches
         return {name: values[name] for name in names} | {
             tr("No start from rest"): out_of(sum(r.reaction_s is None for r in tried), len(tried)),
@@ -105,7 +105,7 @@ class ReachingReport(ArmTest[ReachingResult]):
 
     def finding(self, session: Session, results: list[ReachingResult]) -> str:
         result = self.shown(session)
-        said = reaches.summary(result.reaches) if result.reliable else NOT_SHOWN
+        said = sections.summary(result.reaches) if result.reliable else NOT_SHOWN
         return together([said, *result.warnings])
 
     def sections(self, viewing: Viewing, results: list[ReachingResult]) -> list[Section]:
@@ -116,7 +116,9 @@ class ReachingReport(ArmTest[ReachingResult]):
         )
         charts = viewing.charts(
             result.recording,
-            lambda recording: reaches.charts(result.reaches, stretches(recording), result.radius_m),
+            lambda recording: sections.charts(
+                result.reaches, stretches(recording), result.radius_m
+            ),
         )
         return [self.with_table(Section(tr("Reaching"), body, charts, lead=lead), viewing)]
 

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from app.analysis.hand_speed import stretches
-from app.analysis.reaches import METHOD, ReachScore, cues, score_reaches
 from app.analysis.recording import Recording
 from app.clinic.results import Judged
+from app.features.reaching.analysis.hand_speed import stretches
+from app.features.reaching.analysis.scores import METHOD, ReachScore, cues, score_reaches
 from app.features.reaching.settings import CHOICES
 from app.messages import Message, Sentence
 from app.session.notices import NO_ARM_FELT

@@ -7,22 +7,20 @@ from typing import TypeVar
 
 from PySide6.QtWidgets import QCheckBox, QFileDialog, QWidget
 
+from app import registry
 from app.analysis.files.build import trials_of
 from app.analysis.files.candidates import Purpose
 from app.analysis.files.choice import Choice, suggest
 from app.analysis.files.dated import read_dated
 from app.analysis.files.load import load, score_loaded
-from app.analysis.files.reaches import find_reaches
 from app.analysis.files.read import read_table
 from app.analysis.files.table import Table
 from app.analysis.impedance.fitting import FitOptions, fit_recording
-from app.analysis.ramps.fit import fit_stretches
 from app.errors import ArmloopError
 from app.language import tr
 from app.reports.chart import Section
 from app.reports.sections import files as sections
-from app.reports.sections import stretches, table_trends
-from app.reports.sections.reaches import file_section
+from app.reports.sections import table_trends
 from app.ui.app_state import AppState
 from app.ui.kit.charts import SectionView
 from app.ui.kit.widgets import (
@@ -45,13 +43,17 @@ T = TypeVar("T")
 QUICK_ROWS = 100_000  # a longer recording waits for Analyse
 
 
+def _offered(needs_force: bool) -> dict[str, str]:
+    return {method.name: method.label for method in registry.file_methods(needs_force)}
+
+
 def _analysed(
     table: Table,
     purpose: Purpose,
     given: Choice,
     options: FitOptions,
     as_recorded: bool,
-    by_reach: bool,
+    method: str,
 ) -> tuple[Section, dict[int | str, str], int | None]:
     """The result, the trials to offer, and the one that was taken."""
     numbers, as_one = trials_of(table, purpose, given)
@@ -61,14 +63,11 @@ def _analysed(
         given = replace(given, trial=None if as_one else numbers[0])
     period = options.start_s, options.end_s
     loaded = load(table, purpose, given)
-    loaded = loaded if as_recorded else loaded.mended(*period, keep_jumps=by_reach)
-    if by_reach:
-        section = file_section(find_reaches(loaded, *period))
+    loaded = loaded if as_recorded else loaded.mended(*period, keep_jumps=method != purpose)
+    if judged := registry.judge_file(method, loaded, options):
+        section = judged.section
     elif purpose == "path":
         section = sections.path_summary(*score_loaded(loaded, *period))
-    elif options.method == "ramps":
-        found = fit_stretches(loaded.recording, options)
-        section = stretches.section(replace(found, warnings=[*found.warnings, *loaded.warnings]))
     else:
         fitted = fit_recording(loaded.recording, options)
         result = replace(fitted.impedance, warnings=[*fitted.impedance.warnings, *loaded.warnings])
@@ -96,16 +95,16 @@ class FilesScreen(QWidget):
             {
                 "fit": tr("Mass, damping and stiffness"),
                 "path": tr("Hand path scores"),
-                "reaches": tr("Scores of each reach"),
             }
+            | _offered(needs_force=False)
         )
         self.columns = FileColumns()
         self.method = choice(
             {
                 "coupled": tr("Coupled fit"),
                 "rls": tr("Per-axis RLS (biased)"),
-                "ramps": tr("Fast stretches"),
             }
+            | _offered(needs_force=True)
         )
         self.mend = QCheckBox(tr("Leave out the sensor's artefacts"))
         self.mend.setChecked(True)
@@ -260,7 +259,7 @@ class FilesScreen(QWidget):
 
     def _analyse(self) -> None:
         table, purpose, as_recorded = self._table, self._purpose, not self.mend.isChecked()
-        by_reach = self.purpose.currentData() == "reaches"
+        method = (self.method if purpose == "fit" else self.purpose).currentData()
         assert table
         try:
             given, options = self.columns.chosen(), self._fit_options()
@@ -276,7 +275,7 @@ class FilesScreen(QWidget):
 
         return self._run(
             tr("Analysing…"),
-            lambda: _analysed(table, purpose, given, options, as_recorded, by_reach),
+            lambda: _analysed(table, purpose, given, options, as_recorded, method),
             show,
         )
 

@@ -292,6 +292,23 @@ def test_the_recoil_from_the_robots_own_resistance_is_no_spasm(safety, resisting
     assert safety.stop is stop
 
 
+@pytest.mark.parametrize(
+    ("approach", "seconds", "against", "stop"),
+    [
+        (0.25, 0.3, 4, Stop.NONE),
+        (0.25, 0.3, 6, Stop.SPASM),
+        (0.25, 0.45, 4, Stop.SPASM),
+        (0.15, 0.3, 4, Stop.SPASM),
+    ],
+)
+def test_a_hand_that_overshoots_as_it_catches_up_is_no_spasm_unless_it_is_fought(
+    safety, approach, seconds, against, stop
+):
+    hold(safety, push(16), 0.05, Motion(-0.03 + 0j, approach + 0j))
+    hold(safety, push(-against), seconds, JERK)
+    assert safety.stop is stop
+
+
 def test_an_empty_handle_that_runs_away_is_not_called_a_spasm(safety):
     safety.use(Guards(empty_handle=True))
     hold(safety, push(1), 0.011, JERK)

@@ -4,10 +4,10 @@ from datetime import timedelta
 import numpy as np
 import pytest
 
-from app.analysis.reaches import typical
 from app.clinic.arm_history import of_other_arm
 from app.clinic.patient import Side
 from app.errors import ArmloopError
+from app.features.reaching.analysis.scores import typical
 from app.features.reaching.report import ReachingReport
 from app.hw.sim.traits import traits_of
 from app.reports.feature_report import Viewing

@@ -13,8 +13,8 @@ from itertools import pairwise
 import numpy as np
 from scipy import signal
 
-from app.analysis.hand_speed import HandSpeed
 from app.analysis.recording import Plane, Recording
+from app.features.reaching.analysis.hand_speed import HandSpeed
 
 METHOD = "reaches 1"
 STEP_M = 0.005  # a smaller change of the target is none

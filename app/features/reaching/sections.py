@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.analysis.files.reaches import FoundReaches
-from app.analysis.hand_speed import HandSpeed
-from app.analysis.reaches import ReachScore, typical
+from app.features.reaching.analysis.hand_speed import HandSpeed
+from app.features.reaching.analysis.in_files import FoundReaches
+from app.features.reaching.analysis.scores import ReachScore, typical
 from app.language import phrase, together, tr, tr_count
 from app.reports.chart import Chart, Section, Series, plane_chart
 from app.reports.shapes import Ink, ring

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from app.analysis.files.load import Loaded
-from app.analysis.hand_speed import CUT_OFF_HZ, HandSpeed, stretches
 from app.analysis.plausibility import unit_problems
-from app.analysis.reaches import SHORTEST_S, Cue, ReachScore, cues, score_reaches
 from app.analysis.recording import Array, Recording
 from app.analysis.resample import between, bridged, complete_rows
 from app.errors import ArmloopError
+from app.features.reaching.analysis.hand_speed import CUT_OFF_HZ, HandSpeed, stretches
+from app.features.reaching.analysis.scores import SHORTEST_S, Cue, ReachScore, cues, score_reaches
 from app.language import phrase, together
 from app.messages import Message
 
