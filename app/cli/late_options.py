@@ -1,6 +1,6 @@
 """Options that come from the features. They are added on first use, so `--help` need not wait."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import click
@@ -16,7 +16,7 @@ class WithLateOptions(click.Command):
             self._waiting.pop()(self)
         return super().get_params(ctx)
 
-    def insert_before(self, name: str, options: list[click.Option]) -> None:
+    def insert_before(self, name: str, options: Sequence[click.Parameter]) -> None:
         place = [option.name for option in self.params].index(name)
         self.params[place:place] = options
 
