@@ -67,16 +67,17 @@ def command(
         raise ArmloopError("A progress report is a pdf, and a session's recording is a csv.")
     check_writable(output)
     records = open_records()
-    with progress_bar() as report, speaking(language):
-        if patient_id:
-            export = exports.of_progress(records, patient_id, first, last, comment)
-        elif not session_id:
-            export = exports.for_research(records, form, report)
-        elif recording:
-            export = exports.of_recording(records, session_id, recording)
-        else:
-            export = exports.of_session(records, session_id, form)
-    save(records, export, output)
+    with progress_bar() as report:
+        with speaking(language):
+            if patient_id:
+                export = exports.of_progress(records, patient_id, first, last, comment)
+            elif not session_id:
+                export = exports.for_research(records, form, report)
+            elif recording:
+                export = exports.of_recording(records, session_id, recording)
+            else:
+                export = exports.of_session(records, session_id, form)
+        save(records, export, output)
     if as_json:
         print_json({"output": str(output), "warnings": export.warnings})
 

@@ -13,6 +13,7 @@ from app.reports.figures import Figure, Measure, Question
 from app.reports.readings import Estimate, Reading, Unknown
 from app.reports.set_up import Conditions, differing
 
+RECENT = 24  # sessions of an arm, or about two months, which keeps a long course quick to read
 MAIN_MEASURES = 4  # at most, because each one more adds false alarms
 Visits = list[tuple[Session, Estimate]]  # oldest first
 

@@ -1,5 +1,6 @@
 """The formats in which a session can be exported."""
 
+import io
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from functools import partial
@@ -11,8 +12,8 @@ from app.language import ENGLISH, phrase, speaking
 from app.reports.fhir import fhir_bundle
 from app.reports.patient_record import PatientRecord
 from app.reports.pdf import session_pdf
-from app.reports.rows import Tables, session_tables
-from app.reports.spreadsheets import as_csv, as_xlsx
+from app.reports.rows import session_tables
+from app.reports.spreadsheets import WRITERS
 
 Rendered = tuple[bytes, list[str]]  # the file, and warnings for the user
 
@@ -30,10 +31,11 @@ def _fhir(record: PatientRecord, session: Session) -> Rendered:
         return fhir_bundle(record, session, pdf), warnings
 
 
-def _tables(write: Callable[[Tables], bytes], record: PatientRecord, session: Session) -> Rendered:
+def _spreadsheet(kind: str, record: PatientRecord, session: Session) -> Rendered:
     """Programs read these, so they are the same in every language."""
     with speaking(ENGLISH):
-        return write(session_tables(record, session)), []
+        WRITERS[kind](session_tables(record, session), file := io.BytesIO())
+    return file.getvalue(), []
 
 
 def _profile(record: PatientRecord, session: Session) -> Rendered:
@@ -44,8 +46,8 @@ def _profile(record: PatientRecord, session: Session) -> Rendered:
 
 FORMATS = {
     "pdf": Format(phrase("Report (PDF)"), ".pdf", session_pdf),
-    "csv": Format(phrase("Results (CSV)"), ".csv", partial(_tables, as_csv)),
-    "xlsx": Format(phrase("Results (Excel)"), ".xlsx", partial(_tables, as_xlsx)),
+    "csv": Format(phrase("Results (CSV)"), ".csv", partial(_spreadsheet, "csv")),
+    "xlsx": Format(phrase("Results (Excel)"), ".xlsx", partial(_spreadsheet, "xlsx")),
     "fhir": Format(phrase("FHIR R4 bundle"), ".json", _fhir),
     "profile": Format(phrase("Robot profile, as calibrated"), ".toml", _profile),
 }

@@ -110,7 +110,7 @@ def progress_pdf(
     _page_one(document, answers[arm], arm, comment)
 
     for arm, answer in answers.items():
-        every = progress.first_and_latest(answer.sessions, reports)
+        every = progress.first_and_latest(answer.courses, answer.sessions, reports)
         document.section(replace(every, title=tr("{arm}: every measure", arm=arm)))
     if scored:
         document.section(scores.first_and_latest(scored))

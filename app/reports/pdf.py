@@ -7,8 +7,9 @@ from functools import cache, partial
 from app.clinic.arm_history import of_other_arm, up_to
 from app.clinic.patient import Patient
 from app.clinic.results import Session
-from app.language import ENGLISH, MODEL_MADE, current, together, tr
+from app.language import ENGLISH, MODEL_MADE, current, phrase, together, tr
 from app.reports.chart import Section
+from app.reports.course import RECENT
 from app.reports.feature_report import Reports
 from app.reports.patient_record import PatientRecord
 from app.reports.pdf_document import Document
@@ -18,6 +19,11 @@ from app.reports.wording import brief, day, moment
 
 NOTE_ON_PAGE_ONE = 400  # characters
 LONGEST_FACT = 200
+ONLY_RECENT = phrase(
+    "These are the arm's {count} sessions up to this one. The progress report has any earlier "
+    "ones.",
+    count=RECENT,
+)
 
 
 def method(sessions: Sequence[Session], reports: Reports, *more: str) -> Section:
@@ -73,19 +79,22 @@ def session_pdf(record: PatientRecord, session: Session) -> tuple[bytes, list[st
     document.topics(findings)
     document.keep_on_first_page()
 
-    group = up_to(record.sessions, session)
+    course = up_to(record.sessions, session)
+    recordings = cache(partial(record.recording, session.id))
+    other_arm = of_other_arm(record.sessions, session)
     *results, events, settings = session_sections(
-        session, cache(partial(record.recording, session.id)), record.reports, group,
-        of_other_arm(record.sessions, session),
-    )  # fmt: skip
-    if results:  # the first shares the page with the summary, so it does not repeat it
+        session, recordings, record.reports, course, other_arm
+    )
+    if results:  # The first shares the page with the summary, so it does not repeat it.
         results[0] = replace(results[0], lead="")
     for section in results:
         document.section(section)
-    if len(group) > 1 and (so_far_charts := progress.over_time(group, record.reports)).charts:
-        document.section(so_far_charts, across=3)
+    if len(course) > 1 and (trends := progress.over_time(course, record.reports)).charts:
+        document.section(
+            replace(trends, lead=ONLY_RECENT if len(course) == RECENT else ""), across=3
+        )
     if long_notes:
         document.section(Section(tr("Notes in full"), notes))
-    for section in (events, settings, method(group or [session], record.reports)):
+    for section in (events, settings, method(course or [session], record.reports)):
         document.section(section)
     return document.finish()

@@ -1,11 +1,11 @@
 """Results as tidy rows: one observation to a row, one variable to a column, units in the names."""
 
 import json
-import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict
+from datetime import date
 
-from app.clinic.patient import by_muscle
+from app.clinic.patient import Score, by_muscle
 from app.clinic.results import Session
 from app.clinic.settings import settings_of, values_of
 from app.reports.feature_report import Reports, Row, in_order, readings
@@ -13,8 +13,6 @@ from app.reports.figures import Figure
 from app.reports.patient_record import PatientRecord
 from app.reports.readings import Reading, Unknown
 from app.reports.sections import dose
-
-Tables = dict[str, list[Row]]
 
 
 def _figure_row(figure: Figure, reading: Reading) -> Row:
@@ -35,13 +33,13 @@ def figure_rows(session: Session, reports: Reports) -> list[Row]:
     return [_figure_row(figure, reading) for figure, reading in readings(session, reports)]
 
 
-def _results(record: PatientRecord, session: Session, key: Row) -> Iterator[tuple[str, Row]]:
+def _results(session: Session, reports: Reports, key: Row) -> Iterator[tuple[str, Row]]:
     key = key | {"simulated": session.simulated, "arm": session.prescription.arm}
-    for report, results in in_order(session, record.reports):
+    for report, results in in_order(session, reports):
         yield from ((sheet, key | row) for sheet, row in report.rows(session, results))
-    for one in dose.exercises(session, record.reports):
-        yield "dose", key | {"exercise": one.label} | dose.figures(one.dose)
-    yield from (("figure", key | row) for row in figure_rows(session, record.reports))
+    for exercise in dose.exercises(session, reports):
+        yield "dose", key | {"exercise": exercise.label} | dose.figures(exercise.dose)
+    yield from (("figure", key | row) for row in figure_rows(session, reports))
 
 
 def _setup(session: Session) -> Row:
@@ -52,7 +50,7 @@ def _setup(session: Session) -> Row:
     }
 
 
-def session_tables(record: PatientRecord, session: Session) -> Tables:
+def session_tables(record: PatientRecord, session: Session) -> dict[str, list[Row]]:
     key = {"session_id": session.id, "patient_id": record.patient.id}
     about = {
         "name": record.patient.name,
@@ -65,8 +63,8 @@ def session_tables(record: PatientRecord, session: Session) -> Tables:
         "voided": session.voided,
         "void_reason": session.void_reason,
     }
-    tables: Tables = {"session": [key | about | _setup(session)]}
-    for name, row in _results(record, session, key):
+    tables = {"session": [key | about | _setup(session)]}
+    for name, row in _results(session, record.reports, key):
         tables.setdefault(name, []).append(row)
     for part in session.newer:
         row = {"part": part.part, "content": json.dumps(part.content, ensure_ascii=False)}
@@ -78,27 +76,20 @@ def session_tables(record: PatientRecord, session: Session) -> Tables:
     return tables
 
 
-def research_tables(patient_records: Sequence[PatientRecord]) -> Tables:
-    """No name, ID, date or free text. Subjects are numbered in a new random order each time,
-    and days count from each one's first record."""
-    tables: Tables = {"session": []}
-    for number, record in enumerate(
-        random.SystemRandom().sample(patient_records, len(patient_records)), 1
-    ):
-        days = [session.day for session in record.counted]
-        first = min([*days, *(score.day for score in record.scores)], default=None)
-        if first is None:
-            continue
-        subject = {"subject": number, "affected_side": record.patient.affected_side}
-        for visit, (session, day) in enumerate(zip(record.counted, days, strict=True), 1):
-            key = subject | {"session": visit, "day": (day - first).days}
-            tables["session"].append(key | _setup(session))
-            for name, row in _results(record, session, key):
-                tables.setdefault(name, []).append(row)
-        groups = by_muscle(score for score in record.scores if score.muscle).values()
-        muscles = {score: count for count, group in enumerate(groups, 1) for score in group}
-        for score in record.scores:
-            muscle = muscles.get(score)
-            row = {"day": (score.day - first).days, "scale": score.scale, "muscle": muscle}
-            tables.setdefault("score", []).append(subject | row | {"score": score.value})
-    return tables
+def research_rows(
+    subject: Row,
+    first_day: date,
+    sessions: Iterable[Session],
+    scores: Sequence[Score],
+    reports: Reports,
+) -> Iterator[tuple[str, Row]]:
+    """Yield one patient's rows with no name, ID, date or free text. Even muscles get numbers."""
+    for visit, session in enumerate(sessions, 1):
+        key = subject | {"session": visit, "day": (session.day - first_day).days}
+        yield "session", key | _setup(session)
+        yield from _results(session, reports, key)
+    groups = by_muscle(score for score in scores if score.muscle).values()
+    muscles = {score: count for count, group in enumerate(groups, 1) for score in group}
+    for score in scores:
+        row = {"day": (score.day - first_day).days, "scale": score.scale}
+        yield "score", subject | row | {"muscle": muscles.get(score), "score": score.value}

@@ -4,12 +4,15 @@ import csv
 import io
 import math
 import re
-from typing import Any
+from collections.abc import Iterable, Mapping
+from itertools import chain
+from typing import Any, BinaryIO
 
 from app.analysis.recording import DECIMALS, Recording
 from app.reports.feature_report import Row
-from app.reports.rows import Tables
 
+Tables = Mapping[str, Iterable[Row]]  # by sheet. Each is read twice.
+MOST_ROWS = 1_048_575  # that Excel shows on one sheet, beneath the header
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _SIGNALS = {
     "time": ["time_s"],
@@ -21,7 +24,7 @@ _SIGNALS = {
 }
 
 
-def _header(rows: list[Row]) -> list[str]:
+def _header(rows: Iterable[Row]) -> list[str]:
     return list(dict.fromkeys(name for row in rows for name in row))
 
 
@@ -35,17 +38,21 @@ def _csv_cell(value: Any) -> Any:
     return str(value).lower() if isinstance(value, bool) else _known(value)
 
 
-def as_csv(tables: Tables) -> bytes:
-    """One table, in which the column `record` says what each row is."""
-    rows = [{"record": name} | row for name, table in tables.items() for row in table]
-    out = io.StringIO()
-    writer = csv.DictWriter(out, _header(rows) or ["record"])
-    writer.writeheader()
-    writer.writerows({name: _csv_cell(value) for name, value in row.items()} for row in rows)
-    return out.getvalue().encode("utf-8-sig")  # the mark tells Excel the encoding
+def write_csv(tables: Tables, file: BinaryIO) -> None:
+    """Write one table, in which the column `record` says what each row is."""
+    text = io.TextIOWrapper(file, "utf-8-sig", newline="")  # The mark tells Excel the encoding.
+    try:
+        writer = csv.DictWriter(text, ["record", *_header(chain(*tables.values()))])
+        writer.writeheader()
+        for name, rows in tables.items():
+            for row in rows:
+                writer.writerow({"record": name} | {k: _csv_cell(v) for k, v in row.items()})
+    finally:
+        text.detach()
 
 
-def as_xlsx(tables: Tables) -> bytes:
+def write_xlsx(tables: Tables, file: BinaryIO) -> None:
+    """Write a sheet for each table. One that is too long goes on in "NAME 2", and so on."""
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Font
@@ -58,9 +65,8 @@ def as_xlsx(tables: Tables) -> bytes:
         text.data_type, text.quotePrefix = "s", True
         return text
 
-    book, out = Workbook(write_only=True), io.BytesIO()
-    for name, rows in tables.items():
-        sheet, header = book.create_sheet(name), _header(rows)
+    def new_sheet(name: str, header: list[str]) -> Any:
+        sheet = book.create_sheet(name)
         sheet.freeze_panes = "A2"
         for place, title in enumerate(header, 1):
             sheet.column_dimensions[get_column_letter(place)].width = max(len(title) + 3, 13)
@@ -68,10 +74,20 @@ def as_xlsx(tables: Tables) -> bytes:
         for heading in titles:
             heading.font = Font(bold=True)
         sheet.append(titles)
-        for row in rows:
+        return sheet
+
+    book = Workbook(write_only=True)
+    for name, rows in tables.items():
+        header = _header(rows)
+        sheet = new_sheet(name, header)
+        for index, row in enumerate(rows):
+            if index and index % MOST_ROWS == 0:
+                sheet = new_sheet(f"{name} {index // MOST_ROWS + 1}", header)
             sheet.append([cell(sheet, row.get(column)) for column in header])
-    book.save(out)
-    return out.getvalue()
+    book.save(file)
+
+
+WRITERS = {"csv": write_csv, "xlsx": write_xlsx}
 
 
 def recording_csv(recording: Recording, simulated: bool) -> bytes:

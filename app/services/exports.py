@@ -1,35 +1,45 @@
 """Exports. Each is written whole or not at all, and leaves an entry in the audit trail."""
 
-from collections.abc import Callable
+import random
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
+from itertools import takewhile
 from pathlib import Path
 
 from app import registry
-from app.clinic.arm_history import of_other_arm, up_to
+from app.clinic.patient import Patient
 from app.clinic.results import Session
 from app.clinic.users import Right
 from app.errors import ArmloopError
 from app.language import ENGLISH, phrase, speaking, together
+from app.reports.arm_test import ArmTest
+from app.reports.course import RECENT
+from app.reports.feature_report import Row
 from app.reports.fonts import LackingFont
 from app.reports.formats import FORMATS
 from app.reports.letter import progress_pdf
 from app.reports.patient_record import PatientRecord
-from app.reports.rows import research_tables
+from app.reports.rows import research_rows
 from app.reports.sections import standing
-from app.reports.spreadsheets import as_csv, as_xlsx, recording_csv
+from app.reports.spool import SpooledTables
+from app.reports.spreadsheets import WRITERS, recording_csv
 from app.store.records import Records
+from app.store.sessions import IndexEntry
 from app.whole_file import whole_file
+
+BATCH = 5  # sessions that the research export reads at once
 
 
 @dataclass(frozen=True)
 class Export:
-    """Rendered, so that it can be previewed, but not saved yet."""
+    """A file that can be previewed, but is not saved yet."""
 
     content: bytes
     warnings: list[str]
     what: str
     patient_id: str = ""
+    write: Callable[[Path], None] | None = None  # makes a file that is too large for `content`
 
     @property
     def lacking_font(self) -> str:
@@ -42,19 +52,20 @@ class Export:
                 phrase("Cannot write {path}: it is the clinic's database, or a backup.", path=path)
             )
         with whole_file(path) as draft:
-            draft.write_bytes(self.content)
+            if self.write:
+                self.write(draft)
+            else:
+                draft.write_bytes(self.content)
             self.note(records, phrase("exported"))
 
     def note(self, records: Records, verb: str) -> None:
         records.audit.note(together((verb, self.what)), self.patient_id)
 
 
-def record(records: Records, patient_id: str, latest: int | None = None) -> PatientRecord:
-    """With all the sessions, or only the latest so many."""
-    patient = records.patients.get(patient_id)
+def _record(records: Records, patient: Patient, sessions: Sequence[Session]) -> PatientRecord:
     return PatientRecord(
         patient,
-        records.sessions.of_patient(patient.id, latest=latest),
+        sessions,
         records.patients.scores(patient.id),
         records.settings.letterhead(),
         records.sessions.recording,
@@ -64,15 +75,38 @@ def record(records: Records, patient_id: str, latest: int | None = None) -> Pati
     )
 
 
+def record(records: Records, patient_id: str, latest: int | None = None) -> PatientRecord:
+    """Read a patient with all their sessions, or only the latest so many of each arm."""
+    patient = records.patients.get(patient_id)
+    return _record(records, patient, records.sessions.of_patient(patient.id, latest=latest))
+
+
 def around(records: Records, session: Session) -> tuple[list[Session], list[Session]]:
-    """The course that ends with this session, and the sessions of the other arm."""
-    sessions = records.sessions.of_patient(session.patient_id)
-    return up_to(sessions, session), of_other_arm(sessions, session)
+    """Return the recent course that ends with this session, and the other arm's nearest tests."""
+    index, arm = records.sessions.index(session.patient_id), session.prescription.arm
+
+    def informs(entry: IndexEntry) -> bool:
+        return entry.simulated == session.simulated and not entry.voided
+
+    before = takewhile(lambda entry: entry.id != session.id, index)
+    earlier = [entry.id for entry in before if informs(entry) and entry.arm == arm]
+    course = [*records.sessions.with_ids(earlier[1 - RECENT :]), session]
+
+    other_arm = [entry for entry in index if informs(entry) and entry.arm != arm]
+    other_arm.sort(key=lambda entry: abs(entry.started_at - session.started_at))
+    nearest: set[str] = set()
+    for report in registry.reports() if other_arm else ():
+        if isinstance(report, ArmTest) and (tests := report.results_in(session)):
+            tested = records.sessions.may_hold(tests[0].kind, [entry.id for entry in other_arm])
+            nearest.update([entry.id for entry in other_arm if entry.id in tested][:RECENT])
+    return [] if session.voided else course, records.sessions.with_ids(nearest)
 
 
 def of_session(records: Records, session_id: str, format_name: str) -> Export:
     session = records.sessions.get(session_id)
-    content, warnings = FORMATS[format_name].render(record(records, session.patient_id), session)
+    course, other_arm = around(records, session)
+    whole = _record(records, records.patients.get(session.patient_id), [*course, *other_arm])
+    content, warnings = FORMATS[format_name].render(whole, session)
     warnings = [*warnings, *standing.caveats(session)]
     return Export(
         content,
@@ -101,16 +135,39 @@ def of_progress(
     return Export(content, warnings, phrase("a progress report"), whole.patient.id)
 
 
+def _research_rows(records: Records, patient_id: str, number: int) -> Iterator[tuple[str, Row]]:
+    """Read a patient's sessions a few at a time, so that a long course takes no more memory."""
+    counted = [entry for entry in records.sessions.index(patient_id) if not entry.voided]
+    batches = (counted[start : start + BATCH] for start in range(0, len(counted), BATCH))
+    sessions = (s for batch in batches for s in records.sessions.with_ids([e.id for e in batch]))
+    subject = {"subject": number, "affected_side": records.patients.get(patient_id).affected_side}
+    scores = records.patients.scores(patient_id)
+    days = [entry.started_at.astimezone().date() for entry in counted]
+    first_day = min([*days, *(score.day for score in scores)], default=date.min)
+    return research_rows(subject, first_day, sessions, scores, registry.reports())
+
+
 def for_research(
     records: Records, format_name: str, report: Callable[[str, float], None]
 ) -> Export:
+    """Export every patient under a number, in a new random order. The work is done on saving."""
     records.access.require(Right.COPY_OUT)
-    if format_name not in ("csv", "xlsx"):
+    if format_name not in WRITERS:
         raise ArmloopError(phrase("The research export is a csv or an xlsx file."))
-    patients, patient_records = records.patients.search(archived=True, most=None), []
-    for done, patient in enumerate(patients):
-        report(phrase("Reading the records"), done / len(patients))
-        patient_records.append(record(records, patient.id))
-    with speaking(ENGLISH):
-        content = (as_csv if format_name == "csv" else as_xlsx)(research_tables(patient_records))
-    return Export(content, [], phrase("the whole clinic for research"))
+    reading_share = 0.7 if format_name == "csv" else 0.3  # of the time, roughly
+
+    def report_writing(share: float) -> None:
+        report(phrase("Writing the file"), reading_share + (1 - reading_share) * share)
+
+    def write(path: Path) -> None:
+        ids = records.patients.ids()
+        random.SystemRandom().shuffle(ids)
+        with speaking(ENGLISH), SpooledTables(path.parent, report_writing) as tables:
+            tables.sheet("session")  # Even an empty clinic's workbook needs a sheet.
+            for done, patient_id in enumerate(ids):
+                report(phrase("Reading the records"), reading_share * done / len(ids))
+                tables.extend(_research_rows(records, patient_id, done + 1))
+            with path.open("wb") as file:
+                WRITERS[format_name](tables.sheets, file)
+
+    return Export(b"", [], phrase("the whole clinic for research"), write=write)

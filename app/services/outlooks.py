@@ -4,13 +4,11 @@ from datetime import date
 
 from app.clinic.patient import Patient
 from app.language import tr
-from app.reports.course import Outlook
+from app.reports.course import RECENT, Outlook
 from app.reports.sections.answer import Answer
 from app.reports.set_up import by_arm
 from app.services import exports
 from app.store.records import Records
-
-RECENT = 24  # sessions of an arm: about two months. That keeps a long course quick to open.
 
 
 def in_brief(records: Records, patient: Patient) -> list[str]:

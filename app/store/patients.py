@@ -135,6 +135,11 @@ class Patients:
         with self._database.transaction() as connection:
             return [_patient(row) for row in connection.execute(query)]
 
+    def ids(self) -> list[str]:
+        """Return every patient's ID, those in the archive too."""
+        with self._database.transaction() as connection:
+            return [*connection.scalars(select(_PATIENTS.c.id))]
+
     def erase(self, patient_id: str) -> None:
         """Remove the patient with every session and score, and then every trace in the files."""
         database, own = self._database, _PATIENTS.c.id == patient_id

@@ -1,10 +1,11 @@
 """Reads stored sessions and their recordings, and corrects what was noted about them."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Collection, Sequence
+from datetime import datetime
+from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, select
+from sqlalchemy import ColumnElement, Connection, Text, select, type_coerce
 
 from app.analysis.recording import Recording
 from app.clinic.patient import Patient, require_line
@@ -18,6 +19,16 @@ from app.store.loading import load
 
 _SESSIONS = tables.sessions
 LONGEST_REASON = 500
+
+
+class IndexEntry(NamedTuple):
+    """Enough about a session to decide whether to read it."""
+
+    id: str
+    started_at: datetime
+    arm: str
+    simulated: bool
+    voided: bool
 
 
 def _to_change(connection: Connection, session_id: str) -> Any:
@@ -67,30 +78,57 @@ class Sessions:
         self, patient_id: str, outline: bool = False, latest: int | None = None
     ) -> list[Session]:
         """Oldest first, whatever the clock said, and with the voided ones. See `load`."""
-        which = _SESSIONS.c.patient_id == patient_id
-        if latest:
-            which = _SESSIONS.c.id.in_(self._latest(patient_id, latest))
-        found = {
-            one[1].id: one for database in self._databases for one in load(database, which, outline)
+        if not latest:
+            return self._load(_SESSIONS.c.patient_id == patient_id, outline)
+        # So many for each arm, so that no other session pushes one out of that arm's course.
+        courses = defaultdict(list)
+        for entry in self.index(patient_id):
+            courses[entry.arm, entry.simulated, entry.voided].append(entry.id)
+        ids = [session_id for course in courses.values() for session_id in course[-latest:]]
+        return self._load(_SESSIONS.c.id.in_(ids), outline)
+
+    def with_ids(self, ids: Collection[str]) -> list[Session]:
+        """Return these sessions, oldest first."""
+        return self._load(_SESSIONS.c.id.in_(ids))
+
+    def _load(self, which: ColumnElement[bool], outline: bool = False) -> list[Session]:
+        loaded = {
+            session.id: (sequence, session)
+            for database in self._databases
+            for sequence, session in load(database, which, outline)
         }
-        ordered = sorted(found.values(), key=lambda one: (one[0], one[1].started_at))
+        ordered = sorted(loaded.values(), key=lambda pair: (pair[0], pair[1].started_at))
         return [session for _, session in ordered]
 
-    def _latest(self, patient_id: str, most: int) -> list[str]:
-        """So many for each arm, so that no other session pushes one out of that arm's course."""
-        own, rows = _SESSIONS.c, dict[str, Any]()
-        query = select(own.id, own.sequence, own.prescription, own.simulated, own.void_reason)
+    def index(self, patient_id: str) -> list[IndexEntry]:
+        """List a patient's sessions, oldest first, without the cost of reading them."""
+        columns = ("id", "sequence", "started_at", "prescription", "simulated", "void_reason")
+        query = select(*(_SESSIONS.c[name] for name in columns)).filter_by(patient_id=patient_id)
+        rows: dict[str, Any] = {}
         for database in self._databases:
             with database.transaction() as connection:
-                rows |= {
-                    r.id: r for r in connection.execute(query.filter_by(patient_id=patient_id))
-                }
-        courses = defaultdict(list)
-        for row in sorted(rows.values(), key=lambda row: row.sequence):
-            courses[row.prescription.get("arm"), row.simulated, bool(row.void_reason)].append(
-                row.id
+                rows |= {row.id: row for row in connection.execute(query)}
+        return [
+            IndexEntry(
+                row.id,
+                row.started_at,
+                row.prescription.get("arm"),
+                row.simulated,
+                bool(row.void_reason),
             )
-        return [one for course in courses.values() for one in course[-most:]]
+            for row in sorted(rows.values(), key=lambda row: (row.sequence, row.started_at))
+        ]
+
+    def may_hold(self, kind: str, ids: Collection[str]) -> set[str]:
+        """Return those of the sessions whose stored assessments mention this kind."""
+        stored = tables.assessments.c
+        mentions = type_coerce(stored.result, Text).contains(f'"{kind}"', autoescape=True)
+        query = select(stored.session_id).where(stored.session_id.in_(ids), mentions)
+        holders: set[str] = set()
+        for database in self._databases:
+            with database.transaction() as connection:
+                holders.update(connection.scalars(query))
+        return holders
 
     def set_notes(self, session: Session, notes: str) -> str:
         """Returns what is stored. Notes that another window wrote since `session` was read stay."""

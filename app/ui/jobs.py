@@ -27,6 +27,7 @@ class Jobs(QObject):
     """Runs each job in a thread, and calls back on the window's thread."""
 
     changed = Signal(str)  # what is going on, or nothing
+    advanced = Signal(float)  # the share that is done, from a job that knows it
     failed = Signal(str)
     _ended = Signal(object)
 

@@ -85,6 +85,7 @@ class MainWindow(QMainWindow):
         app_state.jobs.failed.connect(self.complain)
         app_state.solved.connect(self._withdraw)
         app_state.jobs.changed.connect(self._show_busy)
+        app_state.jobs.advanced.connect(self._show_share)
         app_state.said.connect(self._say)
         app_state.signed_out.connect(self.lock.engage)
         app_state.records_changed.connect(self._offer_pages)
@@ -150,7 +151,6 @@ class MainWindow(QMainWindow):
         self.setCentralWidget(panel(frame, ""))
         self.busy, self.busy_bar = label(wrap=False), progress(tr("Work in the background"))
         self.busy_bar.setFixedWidth(160)
-        self.busy_bar.setMaximum(0)
         self.statusBar().addPermanentWidget(self.busy)
         self.statusBar().addPermanentWidget(self.busy_bar)
         self._show_busy("")
@@ -304,7 +304,12 @@ class MainWindow(QMainWindow):
 
     def _show_busy(self, what: str) -> None:
         self.busy.setText(what)
+        self.busy_bar.setMaximum(0)
         self.busy_bar.setVisible(bool(what))
+
+    def _show_share(self, share: float) -> None:
+        self.busy_bar.setMaximum(100)
+        self.busy_bar.setValue(round(100 * share))
 
     def _prepare(self, record: PatientRecord) -> None:
         self.prepare.load(record)

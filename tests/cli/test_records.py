@@ -93,7 +93,7 @@ def test_an_export_that_fails_leaves_the_earlier_file(armloop, session_id, monke
     def interrupted(*_):
         raise KeyboardInterrupt
 
-    for owner, name in ((os, "fsync"), (formats, "as_csv")):
+    for owner, name in ((os, "fsync"), (formats, "session_tables")):
         monkeypatch.setattr(owner, name, interrupted)
         assert armloop("export", session_id, "--output", earlier)[0] == 130
         assert (os.listdir(), earlier.read_text()) == (["a.csv"], "earlier")

@@ -112,7 +112,7 @@ def test_the_robot_takes_no_hand_beyond_the_guided_range(kind):
     ],
 )
 def test_it_goes_on_after_a_pause_and_its_results_are_stored_and_exported(
-    monkeypatch, name, realistic
+    monkeypatch, tmp_path, name, realistic
 ):
     choices, feature = FEATURES[name]
     robot = SimulatorSpec(stages.STAGE if realistic else STAGE, "mild")
@@ -149,11 +149,11 @@ def test_it_goes_on_after_a_pause_and_its_results_are_stored_and_exported(
     with records_in() as records:
         made = {form: exports.of_session(records, stored.id, form).content for form in FORMATS}
         progress = exports.of_progress(records, PATIENT.id, None, None).content
-        research = exports.for_research(records, "csv", lambda *_: None).content
+        exports.for_research(records, "csv", lambda *_: None).save(records, tmp_path / "a.csv")
     title = report.sections(Viewing(stored, scene.recording), stored.results)[0].title
     assert title in _text(made["pdf"])
     sheets = [sheet for sheet, _ in report.rows(stored, stored.results)]
-    for table in (made["csv"], research):
+    for table in (made["csv"], (tmp_path / "a.csv").read_bytes()):
         rows = [row["record"] for row in csv.DictReader(io.StringIO(table.decode("utf-8-sig")))]
         assert [sheet for sheet in rows if sheet in sheets] == sheets != []
     entries = Bundle.model_validate_json(made["fhir"]).entry

@@ -3,15 +3,17 @@ import io
 import re
 import zipfile
 from dataclasses import replace
+from datetime import date
 
 import openpyxl
 import pytest
 
-from app.clinic.patient import Scale
+from app.clinic.patient import Patient, Scale, Score, Side
+from app.reports import spreadsheets
 from app.reports.formats import FORMATS
-from app.reports.rows import research_tables
-from app.reports.spreadsheets import as_csv, as_xlsx
 from app.services import exports
+from app.services.records import records_in
+from tests.rigs.courses import store
 
 UNIT = re.compile(
     r".*_(m|m2|s|N|J|kg|deg|N_m|Ns_m|m_s|Nm_rad|Nms_rad|share|ratio|correlation|percent|repetitions)"
@@ -38,6 +40,12 @@ def from_xlsx(content):
 
 
 READERS = {"csv": from_csv, "xlsx": from_xlsx}
+
+
+def for_research(records, file, report=lambda *_: None):
+    form = file.suffix[1:]
+    exports.for_research(records, form, report).write(file)
+    return READERS[form](file.read_bytes())
 
 
 @pytest.mark.parametrize("form", READERS)
@@ -98,8 +106,8 @@ def test_characters_that_a_workbook_cannot_hold_are_marked(cases):
 
 
 @pytest.mark.parametrize("form", READERS)
-def test_the_research_export_holds_the_results_and_nobodys_identity(form, clinic):
-    tables = READERS[form](exports.for_research(clinic, form, lambda *_: None).content)
+def test_the_research_export_holds_the_results_and_nobodys_identity(form, clinic, tmp_path):
+    tables = for_research(clinic, tmp_path / f"a.{form}")
     assert [len(tables[name]) for name in ("session", "measurement", "lap", "score")] == [
         4,
         18,
@@ -121,16 +129,39 @@ def test_the_research_export_holds_the_results_and_nobodys_identity(form, clinic
     ]
 
 
-def test_subjects_are_numbered_afresh_each_time(clinic):
-    patient_records = [exports.record(clinic, one) for one in ("EX-1", "EX-2")]
-    patient_records = [
-        replace(one, sessions=[replace(one.sessions[0], measurements=[], assessments=[])])
-        for one in patient_records
-    ]
-    firsts = {research_tables(patient_records)["session"][0]["affected_side"] for _ in range(40)}
-    assert firsts == {"left", "right"}
+def test_subjects_are_numbered_afresh_each_time(tmp_path):
+    with records_in() as records:
+        for side in Side:
+            records.patients.add(Patient(side, "Example", affected_side=side))
+            records.patients.add_score(side, Score(date(2025, 1, 1), Scale.PAIN, "1"))
+        exported = (for_research(records, tmp_path / "a.csv") for _ in range(40))
+        assert {tables["score"][0]["affected_side"] for tables in exported} == {"left", "right"}
 
 
-def test_an_empty_clinic_gives_files_that_open():
-    assert from_csv(as_csv(research_tables([]))) == {}
-    assert from_xlsx(as_xlsx(research_tables([]))) == {"session": []}
+def test_an_empty_clinic_gives_files_that_open(tmp_path):
+    with records_in() as records:
+        assert for_research(records, tmp_path / "a.csv") == {}
+        assert for_research(records, tmp_path / "a.xlsx") == {"session": []}
+
+
+def test_a_long_course_is_exported_in_order_with_progress_and_leaves_no_other_file(cases, tmp_path):
+    record, session = cases["sixty laps"]
+    (folder := tmp_path / "out").mkdir()
+    course = [replace(session, id=str(n), laps=session.laps[: 40 + n]) for n in range(12)]
+    shares = []
+    with records_in() as records:
+        records.patients.add(record.patient)
+        store(records, course, record.patient.id)
+        tables = for_research(records, folder / "a.csv", lambda what, share: shares.append(share))
+    laps = [(int(row["session"]), int(row["lap"])) for row in tables["lap"]]
+    assert laps == [(n + 1, lap + 1) for n in range(12) for lap in range(40 + n)]
+    assert shares == sorted(shares)
+    assert shares[0] == 0
+    assert 0.7 < shares[-1] <= 1
+    assert [file.name for file in folder.iterdir()] == ["a.csv"]
+
+
+def test_a_table_too_long_for_one_sheet_goes_on_in_another(monkeypatch):
+    monkeypatch.setattr(spreadsheets, "MOST_ROWS", 2)
+    spreadsheets.write_xlsx({"lap": [{"n": n} for n in (1, 2, 3)]}, file := io.BytesIO())
+    assert from_xlsx(file.getvalue()) == {"lap": [{"n": 1}, {"n": 2}], "lap 2": [{"n": 3}]}

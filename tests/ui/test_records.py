@@ -230,6 +230,8 @@ def test_a_backup_is_made_and_restored(history, user, tmp_path):
 
     user.name_file(tmp_path / "research.csv")
     user.click(clinic.research)
+    user.window.app_state.jobs.advanced.emit(0.5)
+    assert (user.window.busy_bar.value(), user.window.busy_bar.maximum()) == (50, 100)
     user.settle()
     assert "Example patient" not in (tmp_path / "research.csv").read_text()
 

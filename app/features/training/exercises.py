@@ -14,7 +14,7 @@ SETTLING_LAPS = 6  # help starts full, and after three laps has gone two thirds 
 
 def plain(exercise: Exercise) -> Exercise:
     """The star game changes nothing about the movement."""
-    return replace(exercise, game=False)
+    return replace(exercise, game=False) if exercise.game else exercise
 
 
 def by_exercise(laps: Iterable[Lap]) -> dict[Exercise, list[Lap]]:

@@ -97,9 +97,11 @@ def _first_and_latest_row(course: Course) -> list[str]:
     return [course.heading, *first, *(latest if len(visits) > 1 else [NONE, NONE]), change, verdict]
 
 
-def first_and_latest(sessions: Sequence[Session], reports: Reports) -> Section:
+def first_and_latest(
+    every: Sequence[Course], sessions: Sequence[Session], reports: Reports
+) -> Section:
     """Return a table of every figure that is followed. The sessions are of one arm."""
-    if not (every := courses(sessions, reports)):
+    if not every:
         return Section(tr("First and latest"), tr("No session has a result to follow."))
     opening = tr(
         "The first and the latest valid result of each measure. Among this many, a first sign or "

@@ -263,8 +263,11 @@ class ClinicScreen(QWidget):
         self._load()
 
     def _export(self) -> None:
+        def report(what: str, share: float) -> None:
+            self._app_state.jobs.advanced.emit(share)
+
         def render(path: Path) -> exports.Export:
             form = "csv" if path.suffix.lower() == ".csv" else "xlsx"
-            return exports.for_research(self._app_state.records, form, lambda what, share: None)
+            return exports.for_research(self._app_state.records, form, report)
 
         self._app_state.save_as(self, "research.xlsx", render, "*.xlsx *.csv")

@@ -10,13 +10,13 @@ from app.clinic.patient import Patient, Score
 from app.clinic.users import Right
 from app.language import tr
 from app.reports.chart import Section
+from app.reports.course import RECENT
 from app.reports.patient_record import PatientRecord
 from app.reports.sections import briefing, dose, progress, scores, standing
 from app.reports.sections.answer import Answer
 from app.reports.set_up import by_arm
 from app.reports.wording import moment
 from app.services import exports
-from app.services.outlooks import RECENT
 from app.ui.app_state import AppState
 from app.ui.kit.charts import SectionView
 from app.ui.kit.widgets import (
