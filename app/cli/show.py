@@ -32,17 +32,17 @@ def command(session_id: str, as_json: bool) -> None:
 
 
 def whole_json(records: "Records", session: "Session") -> dict[str, Any]:
-    """With what the sessions up to this one show together."""
+    """Return the session's JSON, with what its arm's recent sessions show together."""
     from app import registry
     from app.reports.feature_report import standard_reports
     from app.reports.session_json import session_json
     from app.services import exports
 
     course, _ = exports.around(records, session)
-    found = session_json(session, registry.reports())
+    document = session_json(session, registry.reports())
     for report in standard_reports(registry.reports()):
-        found |= report.progress_summary(course)[1]
-    return found
+        document |= report.progress_summary(course)[1]
+    return document
 
 
 def print_session(records: "Records", session: "Session") -> None:
@@ -53,7 +53,9 @@ def print_session(records: "Records", session: "Session") -> None:
     from app.reports.wording import SIMULATED
     from app.services import exports
 
-    say(f"Session {session.id}: {session.status}." + f" {SIMULATED}." * session.simulated)
+    say(
+        f"Session {session.id}: {session.status}." + (f" {SIMULATED}." if session.simulated else "")
+    )
     for caveat in standing.caveats(session):
         say(caveat)
     course, other_arm = exports.around(records, session)

@@ -29,7 +29,7 @@ MODE_CODES = {Mode.ASSIST: "assist-as-needed", Mode.FREE: "free", Mode.RESISTED:
 
 
 def _attempts(rounds: Sequence[Round]) -> list[Attempt]:
-    return [attempt for one in rounds for attempt in one.counted]
+    return [attempt for game_round in rounds for attempt in game_round.counted]
 
 
 def _mean(attempts: Sequence[Attempt], read: Callable[[Attempt], float]) -> float | None:
@@ -37,21 +37,23 @@ def _mean(attempts: Sequence[Attempt], read: Callable[[Attempt], float]) -> floa
 
 
 def _success(attempts: Sequence[Attempt]) -> float | None:
-    return _mean(attempts, lambda one: one.hit)
+    return _mean(attempts, lambda attempt: attempt.hit)
 
 
 def _own_effort(attempts: Sequence[Attempt]) -> float | None:
-    return _mean(attempts, lambda one: one.own_share)
+    return _mean(attempts, lambda attempt: attempt.own_share)
 
 
 def _charts(attempts: Sequence[Attempt]) -> list[Chart]:
-    points = [(complex(n, 100 * one.challenge), one.hit) for n, one in enumerate(attempts, 1)]
+    points = [
+        (complex(n, 100 * attempt.challenge), attempt.hit) for n, attempt in enumerate(attempts, 1)
+    ]
     tried = [
         Series(tr("Hit"), [at for at, hit in points if hit], Ink.BLUE, Mark.DOTS),
         Series(tr("Miss"), [at for at, hit in points if not hit], Ink.ORANGE, Mark.DOTS, open=True),
     ]
     shares = [
-        _own_effort([one for one in attempts if round(one.direction_deg / 90) % 4 == k])
+        _own_effort([attempt for attempt in attempts if round(attempt.direction_deg / 90) % 4 == k])
         for k in range(4)
     ]
     bars = [complex(k, 100 * share) for k, share in enumerate(shares) if share is not None]
@@ -93,18 +95,28 @@ class GameReport(ExerciseReport[Round]):
             ]
         ]
         table[0] += [tr("On the right"), tr("Own effort")]
-        for number, one in enumerate(results, 1):
-            tried, active = one.counted, one.mode is not Mode.PASSIVE
+        for number, game_round in enumerate(results, 1):
+            tried, active = game_round.counted, game_round.mode is not Mode.PASSIVE
             sides = ([a for a in tried if a.side == side] for side in (-1, 1))
             shares = [_success(tried), *map(_success, sides), _own_effort(tried)]
-            row = [number, MODE_LABELS[one.mode], one.level, one.score, len(tried)]
+            row = [
+                number,
+                MODE_LABELS[game_round.mode],
+                game_round.level,
+                game_round.score,
+                len(tried),
+            ]
             table.append([*map(format, row), *(percent(s) if active else NONE for s in shares)])
-        played = _attempts([one for one in results if one.mode is not Mode.PASSIVE])
+        played = _attempts(
+            [game_round for game_round in results if game_round.mode is not Mode.PASSIVE]
+        )
         charts = [chart for chart in _charts(played) if not chart.empty]
         return [Section(self.game.label, f"{self._outcome(results)} {self.about}", charts, table)]
 
     def finding(self, session: Session, results: list[Round]) -> str:
-        tried = _attempts([one for one in results if one.mode is not Mode.PASSIVE])
+        tried = _attempts(
+            [game_round for game_round in results if game_round.mode is not Mode.PASSIVE]
+        )
         how = (
             tr(
                 "level {level}, {share} own effort",
@@ -120,9 +132,11 @@ class GameReport(ExerciseReport[Round]):
         text = tr(
             "{rounds}, {points} points.",
             rounds=tr_count("{count} round", "{count} rounds", len(results)),
-            points=sum(one.score for one in results),
+            points=sum(game_round.score for game_round in results),
         )
-        if tried := _attempts([one for one in results if one.mode is not Mode.PASSIVE]):
+        if tried := _attempts(
+            [game_round for game_round in results if game_round.mode is not Mode.PASSIVE]
+        ):
             text += " " + tr(
                 "{success} of {attempts} succeeded, and {own} of the way was the patient's own "
                 "effort.",
@@ -130,7 +144,9 @@ class GameReport(ExerciseReport[Round]):
                 attempts=tr_count("{count} attempt", "{count} attempts", len(tried)),
                 own=percent(_own_effort(tried)),
             )
-        if empty := sum(len(one.attempts) - len(one.counted) for one in results):
+        if empty := sum(
+            len(game_round.attempts) - len(game_round.counted) for game_round in results
+        ):
             text += " " + tr(
                 "The hand was off the handle in {attempts}.",
                 attempts=tr_count("{count} attempt", "{count} attempts", empty),
@@ -138,17 +154,17 @@ class GameReport(ExerciseReport[Round]):
         return text
 
     def rows(self, session: Session, results: list[Round]) -> Iterator[tuple[str, Row]]:
-        for one in results:
-            tried = one.counted
+        for game_round in results:
+            tried = game_round.counted
             row = {
                 "game": str(self.game),
-                "mode": one.mode,
-                "level": one.level,
-                "score": one.score,
+                "mode": game_round.mode,
+                "level": game_round.level,
+                "score": game_round.score,
                 "attempts": len(tried),
                 "success_share": _success(tried),
                 "own_share": _own_effort(tried),
-                "challenge_share": one.challenge.mean,
+                "challenge_share": game_round.challenge.mean,
                 "active_s": sum(attempt.active_s for attempt in tried),
             }
             yield "round", row
@@ -174,14 +190,19 @@ class GameReport(ExerciseReport[Round]):
         steps = [step for step in session.programme.steps if step.kind == self.game]
         if not (rounds := self.results_in(session)) and not steps:
             return []
-        bouts = tuple(attempt.bout(one.mode) for one in rounds for attempt in one.counted)
+        bouts = tuple(
+            attempt.bout(game_round.mode) for game_round in rounds for attempt in game_round.counted
+        )
         return [
             Exercised(
-                str(self.game), self.game.label, Dose(bouts, sum(map(game_seconds, steps))),
-                rounds[0].recording if rounds else None, sum(one.score for one in rounds),
+                str(self.game),
+                self.game.label,
+                Dose(bouts, sum(map(game_seconds, steps))),
+                rounds[0].recording if rounds else None,
+                sum(game_round.score for game_round in rounds),
                 tuple(attempt.hit for attempt in _attempts(rounds)),
             )
-        ]  # fmt: skip
+        ]
 
     def _played(self, session: Session, mode: Mode) -> list[Attempt]:
         return _attempts([played for played in self.results_in(session) if played.mode is mode])

@@ -13,13 +13,15 @@ from app.session.calibration.advice import on_calibration
 
 
 def calibration_pdf(
-    calibration: Calibration, profile: Stage, letterhead: Letterhead,
+    calibration: Calibration,
+    profile: Stage,
+    letterhead: Letterhead,
     warn: Callable[[str], object] = lambda warning: None,
-) -> bytes:  # fmt: skip
+) -> bytes:
     footer = f"Armloop {__version__}"
     document = Document(calibration.robot, footer, letterhead, calibration.simulated)
-    found = robot.findings(calibration)
-    document.section(replace(found, lead=on_calibration(calibration)))
+    findings = robot.findings(calibration)
+    document.section(replace(findings, lead=on_calibration(calibration)))
     document.section(robot.dynamics(calibration, calibration.applied_to(profile)))
     pdf, warnings = document.finish()
     for warning in warnings:

@@ -99,6 +99,6 @@ def plane_chart(title: str, series: Sequence[Series]) -> Chart:
 
 
 def trace(recording: Recording, signal: str = "position", most: int = 400) -> list[complex]:
-    """A path in millimetres, thinned for drawing."""
+    """Return a path in millimetres, thinned for drawing."""
     values = getattr(recording, signal)
     return [1000 * complex(*row) for row in values[:: len(values) // most + 1]]

@@ -45,7 +45,7 @@ def _padded(values: list[float], half_unit: bool) -> tuple[float, float]:
 
 
 def _breadth(letter: str) -> float:
-    """In Latin letters of the usual width. Other scripts come from broader fonts."""
+    """Return a letter's width in Latin letters. Other scripts come from broader fonts."""
     if unicodedata.east_asian_width(letter) in "WF":
         return 2.1
     return 1 if letter < "\u0530" or not letter.isalpha() else 1.3
@@ -72,8 +72,9 @@ class Layout:
             return
         top = self._legend(width, height - 23)
         longest = max((len(label) for _, label in chart.y_ticks), default=4)
-        self._low = complex(max(12 * bool(chart.y_label) + LETTER * longest + 10, 22), 29)
-        self._low -= 12j * (not chart.x_label)
+        self._low = complex(max((12 if chart.y_label else 0) + LETTER * longest + 10, 22), 29)
+        if not chart.x_label:
+            self._low -= 12j
         self._high = complex(max(width - 12, 60), max(top, 45))
         self._set_ranges()
         if any(s.shades for s in chart.series) and self._cell_width < NUMBERED_CELL:
@@ -91,7 +92,7 @@ class Layout:
         return (self._place(0.48) - self._place(-0.48)).real
 
     def _key(self, ink: Ink, y: float) -> Iterator[Shape]:
-        """What the shades mean, where the cells are too narrow to say."""
+        """Draw a key to the shades, for cells that are too narrow to hold their numbers."""
         for step in range(5):
             at = complex(self._low.real + 36 * step, y)
             yield Fill(box(at - 4j, at + 10 + 4j), ink, _alpha(step / 4))
@@ -132,7 +133,7 @@ class Layout:
     def _set_ranges(self) -> None:
         chart = self._chart
         xs = [float(x) for x, _ in chart.x_ticks]
-        ys = [float(y) for y, _ in chart.y_ticks] + [0.0] * chart.from_zero
+        ys = [float(y) for y, _ in chart.y_ticks] + ([0.0] if chart.from_zero else [])
         for series in chart.series:
             errors = series.errors or [0.0] * len(series.points)
             xs += [point.real for point in series.points]

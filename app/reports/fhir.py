@@ -146,7 +146,7 @@ def fhir_bundle(record: PatientRecord, session: Session, pdf: bytes) -> bytes:
         "identifier": [{"system": identifiers.of("session IDs").urn, "value": session.id}],
         "code": _code("session", "Robot-assisted arm therapy session"),
         "conclusion": " ".join(
-            [f"{SIMULATED}."] * session.simulated
+            ([f"{SIMULATED}."] if session.simulated else [])
             + standing.caveats(session)
             + summary.stops(session)
             + said

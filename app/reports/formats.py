@@ -39,9 +39,10 @@ def _spreadsheet(kind: str, record: PatientRecord, session: Session) -> Rendered
 
 
 def _profile(record: PatientRecord, session: Session) -> Rendered:
-    """The robot's profile as it was calibrated for this session."""
+    """Write the robot's profile as it was calibrated for this session."""
     stage = asdict(session.stage, dict_factory=lambda kv: {k: v for k, v in kv if v is not None})
-    return ("# Simulated robot\n" * session.simulated + tomli_w.dumps(stage)).encode(), []
+    heading = "# Simulated robot\n" if session.simulated else ""
+    return (heading + tomli_w.dumps(stage)).encode(), []
 
 
 FORMATS = {

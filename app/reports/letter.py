@@ -63,7 +63,7 @@ def _page_one(document: Document, answer: Answer, arm: str, comment: str) -> Non
 def progress_pdf(
     whole: PatientRecord, first: date | None = None, last: date | None = None, comment: str = ""
 ) -> tuple[bytes, list[str]]:
-    """Page 1 stands alone. Returns the PDF and any warnings."""
+    """Return the PDF and any warnings. Its first page can be read without the rest."""
     patient, first, last = whole.patient, first or date.min, last or date.max
     if first > last:
         raise ArmloopError(
@@ -76,7 +76,7 @@ def progress_pdf(
                 most=LONGEST_COMMENT,
             )
         )
-    sessions = [one for one in whole.counted if first <= one.day <= last]
+    sessions = [session for session in whole.counted if first <= session.day <= last]
     if not sessions:
         said = (
             phrase("Patient {id} has no session in that range of dates.")
@@ -84,9 +84,9 @@ def progress_pdf(
             else phrase("Patient {id} has no session yet.")
         )
         raise ArmloopError(said(id=patient.id))
-    scored = [one for one in whole.scores if first <= one.day <= last]
+    scored = [score for score in whole.scores if first <= score.day <= last]
     record, reports = replace(whole, sessions=sessions, scores=scored), whole.reports
-    days = [one.day for one in sessions] + [one.day for one in scored]
+    days = [session.day for session in sessions] + [score.day for score in scored]
     period = span(day(min(days)), day(max(days)))
     simulated = all(session.simulated for session in sessions)
     footer = f"{period} · {patient.id} · {patient.name}"
@@ -105,7 +105,7 @@ def progress_pdf(
     )
     unread = [f"{day(s.started_at)}: {standing.caveats(s)[-1]}" for s in sessions if s.newer]
     document.alert([*unread[-3:], *filter(None, [standing.newer_scores(record.newer_scales)])])
-    answers = {arm: Answer(record, own) for arm, own in by_arm(sessions, side).items()}
+    answers = {arm: Answer(record, of_arm) for arm, of_arm in by_arm(sessions, side).items()}
     arm = next(iter(answers))
     _page_one(document, answers[arm], arm, comment)
 

@@ -37,7 +37,8 @@ def method(sessions: Sequence[Session], reports: Reports, *more: str) -> Section
             "not a diagnosis."
         ),
     ]
-    parts += [MODEL_MADE] * (current() != ENGLISH)
+    if current() != ENGLISH:
+        parts.append(MODEL_MADE)
     return Section(tr("Method"), together(parts, "\n"))
 
 
@@ -50,12 +51,13 @@ def who(patient: Patient) -> dict[str, str]:
 
 
 def session_pdf(record: PatientRecord, session: Session) -> tuple[bytes, list[str]]:
-    """Page 1 stands alone. Returns the PDF and any warnings."""
+    """Return the PDF and any warnings. Its first page can be read without the rest."""
     patient, arm = record.patient, session.prescription.arm
     side = tr("the affected side") if arm == patient.affected_side else tr("not the affected side")
     side = side if patient.affected_side else tr("affected side not recorded")
     footer = f"{moment(session.started_at)} · {patient.id} · {patient.name}"
-    footer = (tr("VOIDED") + " · ") * session.voided + footer
+    if session.voided:
+        footer = tr("VOIDED") + " · " + footer
     document = Document(tr("Session report"), footer, record.letterhead, session.simulated)
     document.facts(
         who(patient)

@@ -91,7 +91,7 @@ WRITERS = {"csv": write_csv, "xlsx": write_xlsx}
 
 
 def recording_csv(recording: Recording, simulated: bool) -> bytes:
-    """At the stored precision, so that a fit of the file gives the stored result."""
+    """Write at the stored precision, so that a fit of the file gives the stored result."""
     names, columns = [], []
     for signal, values in recording.signals().items():
         names += _SIGNALS[signal]

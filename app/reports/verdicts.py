@@ -53,7 +53,7 @@ def verdict(trend: Trend, better: int) -> str:
 
 
 def change(trend: Trend, digits: int) -> str:
-    """Along the line, from the first day to the last, with its 95% interval."""
+    """Return the change along the line from the first day to the last, with its 95% interval."""
     if not (line := trend.line):
         return NONE
     size = line.slope * trend.span_weeks

@@ -17,7 +17,7 @@ def number(value: float | None, digits: int = 0, scale: float = 1.0) -> str:
 
 
 def short(value: float, style: str = "g") -> str:
-    """By one of Python's formats."""
+    """Write a number in one of Python's formats, with the reader's decimal mark."""
     return with_local_mark(format(value, style))
 
 
@@ -38,7 +38,7 @@ def with_interval(value: float, half_width: float, digits: int = 0) -> str:
 
 
 def within(value: float, half_width: float, possible: tuple[float, float]) -> tuple[float, float]:
-    """The interval's ends, cut to the values that are possible."""
+    """Return the interval's ends, cut to the values that are possible."""
     low, high = possible
     return max(value - half_width, min(low, value)), min(value + half_width, max(high, value))
 
@@ -53,13 +53,14 @@ def signed_percent(share: float) -> str:
 
 
 def signed(value: float, digits: int = 0, words: str = "") -> str:
-    """With a plus before a rise. `words` begin with the figure, if it is worded already."""
-    return "+" * (round(value, digits) > 0) + (words or number(value, digits))
+    """Put a plus before a rise. `words` begin with the number, if it is worded already."""
+    return ("+" if round(value, digits) > 0 else "") + (words or number(value, digits))
 
 
 def brief(text: str, longest: int) -> str:
     lines = textwrap.wrap(" ".join(text[: 2 * longest].split()), longest) or [""]
-    return lines[0] + " …" * (len(lines) > 1 or len(text) > 2 * longest)
+    cut = len(lines) > 1 or len(text) > 2 * longest
+    return f"{lines[0]} …" if cut else lines[0]
 
 
 def duration(seconds: float) -> str:
@@ -76,12 +77,17 @@ def moment(when: datetime) -> str:
 
 
 def way(direction_deg: float) -> str:
-    """The nearest of eight directions, as the patient sees them."""
+    """Name the nearest of eight directions, as the patient sees them."""
     ways = (
-        tr("to the right"), tr("away and to the right"), tr("away from the body"),
-        tr("away and to the left"), tr("to the left"), tr("inwards and to the left"),
-        tr("towards the body"), tr("inwards and to the right"),
-    )  # fmt: skip
+        tr("to the right"),
+        tr("away and to the right"),
+        tr("away from the body"),
+        tr("away and to the left"),
+        tr("to the left"),
+        tr("inwards and to the left"),
+        tr("towards the body"),
+        tr("inwards and to the right"),
+    )
     return ways[round(direction_deg / 45) % len(ways)]
 
 

@@ -43,8 +43,8 @@ class Export:
 
     @property
     def lacking_font(self) -> str:
-        """The warning, if there is one, that some letters will show as boxes."""
-        return next((one for one in self.warnings if isinstance(one, LackingFont)), "")
+        """Return the warning, if there is one, that some letters will show as boxes."""
+        return next((warning for warning in self.warnings if isinstance(warning, LackingFont)), "")
 
     def save(self, records: Records, path: Path) -> None:
         if records.keeps(path):

@@ -20,6 +20,7 @@ def in_brief(records: Records, patient: Patient) -> list[str]:
         return []
     answer = Answer(record, next(iter(arms.values())))
     told = answer.outlook in (Outlook.IMPROVING, Outlook.LEVELLED, Outlook.WORSE, Outlook.MIXED)
-    return [answer.outlook.label] * told + [tr("behind on dose")] * (
-        answer.behind(date.today()) is not None
-    )
+    words = [answer.outlook.label] if told else []
+    if answer.behind(date.today()) is not None:
+        words.append(tr("behind on dose"))
+    return words

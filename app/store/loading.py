@@ -54,20 +54,22 @@ class _StoredAssessment:
 
 
 def _read(kind: Any, content: Any) -> tuple[Any, set[int | str]]:
-    """The value; or None, with the fields that name a mode or shape which this release lacks."""
+    """Return the value, or else None and the fields whose mode or shape this release lacks."""
     try:
         return adapter(kind).validate_python(content), set()
     except ValidationError as error:
-        if unknown := {one["loc"][0] for one in error.errors() if one["type"] == "enum"}:
+        if unknown := {
+            problem["loc"][0] for problem in error.errors() if problem["type"] == "enum"
+        }:
             return None, unknown
         raise Unreadable from error
 
 
 def known_steps(content: Any, kinds: Kinds) -> tuple[Programme, bool]:
-    """A programme without the steps that this release cannot run, and whether it had none."""
+    """Return a programme without the steps that this release lacks, and whether it is whole."""
     stored, known, steps = _read(_StoredProgramme, content)[0], kinds.steps, []
-    for one in stored.steps:
-        if (step := _read(_StoredStep, one)[0]) and step.kind in known:
+    for stored_step in stored.steps:
+        if (step := _read(_StoredStep, stored_step)[0]) and step.kind in known:
             steps.append(Step(**vars(step) | {"kind": known[step.kind]}))
     return Programme(stored.name, tuple(steps)), len(steps) == len(stored.steps)
 
@@ -98,7 +100,7 @@ def _kind_of(row: Row[Any]) -> str:
 
 
 def _result(table: Table, row: Row[Any], kinds: Kinds) -> Result | None:
-    """None if it is a newer release's."""
+    """Return the row's result, or None if only a newer release knows its kind."""
     if table is tables.events:
         kind = EventKind(row.kind) if row.kind in list(EventKind) else EventKind.WARNING
         return Event(row.time_s, kind, row.message if isinstance(row.message, str) else row.text)
@@ -122,7 +124,7 @@ def _plain(value: Any) -> Any:
 
 
 def check_row(table: Table, row: Row[Any], kinds: Kinds) -> None:
-    """Raises `Unreadable` if what it holds is not what was written."""
+    """Raise `Unreadable` if the row does not hold what was written."""
     if table is tables.sessions:
         known_steps(row.programme, kinds)
         _read(kinds.prescription, row.prescription)
@@ -135,21 +137,24 @@ def check_row(table: Table, row: Row[Any], kinds: Kinds) -> None:
 def load(
     database: Database, which: ColumnElement[bool], outline: bool = False
 ) -> list[tuple[int, Session]]:
-    """Each with its place in the sequence. An outline has no assessments, and needs no feature."""
+    """Read the chosen sessions, each with its place in the order of storing.
+
+    An outline leaves out the assessments, and so needs no feature to be imported.
+    """
     kinds = database.kinds
     if not outline:
         kinds.assessments()  # which also makes the features' messages known
     with database.transaction() as connection:
         rows = connection.execute(select(tables.sessions).where(which)).all()
-        found = {row.id: _session(row, kinds) for row in rows}
-        for table in _RESULTS if found else ():
-            query = select(table).where(table.c.session_id.in_(found)).order_by(table.c.number)
+        sessions = {row.id: _session(row, kinds) for row in rows}
+        for table in _RESULTS if sessions else ():
+            query = select(table).where(table.c.session_id.in_(sessions)).order_by(table.c.number)
             skipped = kinds.stored_as if outline and table is tables.assessments else ()
             for row in connection.execute(query):
                 if skipped and _kind_of(row) in skipped:
                     continue
                 if result := _result(table, row, kinds):
-                    found[row.session_id].add(result)
+                    sessions[row.session_id].add(result)
                 else:
-                    found[row.session_id].newer.append(_newer(table, row))
-    return [(row.sequence, found[row.id]) for row in rows]
+                    sessions[row.session_id].newer.append(_newer(table, row))
+    return [(row.sequence, sessions[row.id]) for row in rows]

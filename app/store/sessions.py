@@ -32,8 +32,10 @@ class IndexEntry(NamedTuple):
 
 
 def _to_change(connection: Connection, session_id: str) -> Any:
-    own = _SESSIONS.c
-    query = select(own.patient_id, own.status, own.notes, own.void_reason).filter_by(id=session_id)
+    columns = _SESSIONS.c
+    query = select(
+        columns.patient_id, columns.status, columns.notes, columns.void_reason
+    ).filter_by(id=session_id)
     if row := connection.execute(query.with_for_update()).first():
         return row
     raise ArmloopError(phrase("There is no session {session_id}.", session_id=session_id))
@@ -68,16 +70,16 @@ class Sessions:
 
     def count(self, patient_id: str) -> int:
         query = select(_SESSIONS.c.id).filter_by(patient_id=patient_id)
-        found: set[str] = set()
+        ids: set[str] = set()
         for database in self._databases:
             with database.transaction() as connection:
-                found.update(connection.scalars(query))
-        return len(found)
+                ids.update(connection.scalars(query))
+        return len(ids)
 
     def of_patient(
         self, patient_id: str, outline: bool = False, latest: int | None = None
     ) -> list[Session]:
-        """Oldest first, whatever the clock said, and with the voided ones. See `load`."""
+        """Read them in the order of storing, with the voided ones. `load` explains `outline`."""
         if not latest:
             return self._load(_SESSIONS.c.patient_id == patient_id, outline)
         # So many for each arm, so that no other session pushes one out of that arm's course.
@@ -131,7 +133,7 @@ class Sessions:
         return holders
 
     def set_notes(self, session: Session, notes: str) -> str:
-        """Returns what is stored. Notes that another window wrote since `session` was read stay."""
+        """Return the notes as stored. What another window wrote in the meantime is kept."""
         with self._holder(session.id).transaction(write=True) as connection:
             stored = _to_change(connection, session.id)
             if stored.notes != session.notes and stored.notes not in notes:
@@ -190,16 +192,18 @@ class Sessions:
             self._audit.write_together(connection, actions, reason)
 
     def add_reanalysis(self, session_id: str, measurements: Sequence[Measurement]) -> None:
-        """They stand beside the first fits of the same recordings, which stay as they are."""
-        own = tables.measurements.c
+        """Store new fits beside the first fits of the same recordings, which stay as they are."""
+        columns = tables.measurements.c
         with self._holder(session_id).transaction(write=True) as connection:
             stored = _ended(connection, session_id)
-            query = select(own.number, own.recording, own.method).filter_by(session_id=session_id)
+            query = select(columns.number, columns.recording, columns.method).filter_by(
+                session_id=session_id
+            )
             rows = connection.execute(query).all()
             known = {(row.recording, row.method) for row in rows}  # another window may be first
-            new = [one for one in measurements if (one.recording, one.method) not in known]
-            for number, one in enumerate(new, max(row.number for row in rows) + 1):
-                row = vars(one) | {"session_id": session_id, "number": number}
+            new = [point for point in measurements if (point.recording, point.method) not in known]
+            for number, point in enumerate(new, max(row.number for row in rows) + 1):
+                row = vars(point) | {"session_id": session_id, "number": number}
                 connection.execute(tables.measurements.insert(), row)
             self._audit.write(
                 connection,
@@ -208,7 +212,7 @@ class Sessions:
             )
 
     def recordings(self, session_id: str) -> dict[int, str]:
-        """The label of each recording that has samples."""
+        """Return the label of each recording that has samples."""
         table = tables.recordings
         query = select(table).where(table.c.session_id == session_id).join(tables.pieces)
         with self._holder(session_id).transaction() as connection:

@@ -19,6 +19,7 @@ from app.features.training.measures import HELP_SCALE
 from app.reports import wording
 from app.reports.chart import Chart, Mark, Series
 from app.reports.chart_layout import Layout
+from app.reports.course import courses
 from app.reports.sections import progress
 from app.reports.sections.session import session_sections
 from app.reports.session_json import session_json
@@ -26,6 +27,10 @@ from app.reports.shapes import Ink, Line, Text
 
 
 @pytest.mark.parametrize("size", [(240, 178), (700, 420)])
+def first_and_latest(sessions, reports):
+    return progress.first_and_latest(courses(sessions, reports), sessions, reports)
+
+
 def test_every_chart_stays_inside_its_frame(size, cases, a_year):
     record, session = cases["everything"]
     sections = session_sections(
@@ -73,7 +78,7 @@ def test_sessions_set_up_differently_get_no_verdict(record):
 
 def test_a_stopped_sessions_valid_results_are_in_the_progress_table(record):
     first, _, last = record.sessions
-    rows = progress.first_and_latest(
+    rows = first_and_latest(
         [first, replace(last, status=Status.STOPPED)], registry.reports()
     ).table[1:]
     assert {row[4] for row in rows} == {wording.day(last.started_at)}
@@ -81,7 +86,7 @@ def test_a_stopped_sessions_valid_results_are_in_the_progress_table(record):
 
 def test_laps_that_ended_under_full_help_stand_apart_from_whole_runs(record):
     first, stopped, _ = record.sessions
-    section = progress.first_and_latest([first, stopped], registry.reports())
+    section = first_and_latest([first, stopped], registry.reports())
     assert {row[3] for row in section.table[1:]} == {wording.NONE}
     assert {row[2] for row in section.table if "cut short" in row[0]} == {str(stopped.day)}
 
@@ -99,7 +104,7 @@ def test_charts_warn_when_the_set_up_differs(record, change, asked, words):
     laps = [replace(lap, exercise=Exercise(mode=Mode.RESISTED)) for lap in last.laps]
     one = replace(last, laps=laps)
     other = replace(one, **change, prescription=replace(one.prescription, **asked))
-    for section in (progress.over_time, progress.first_and_latest):
+    for section in (progress.over_time, first_and_latest):
         assert "differ" not in section([one, one], registry.reports()).text
         assert words in section([one, other], registry.reports()).text
     assert words in progress.side_by_side(one, other, registry.reports()).text
@@ -173,9 +178,7 @@ def test_an_interval_ends_where_the_possible_values_do(record):
     shares = (0.0, 0.0, 0.3)
     laps = [replace(lap, patient_share=s) for lap, s in zip(last.laps, shares, strict=False)]
     session = replace(last, laps=laps, prescription=replace(last.prescription, laps=3))
-    (row,) = [
-        r for r in progress.first_and_latest([session], registry.reports()).table if "share" in r[0]
-    ]
+    (row,) = [r for r in first_and_latest([session], registry.reports()).table if "share" in r[0]]
     assert row[1] == "10 (0 to 53)"  # Student's 4.30 times a standard error of 10
     (chart,) = [
         c for c in progress.over_time([session], registry.reports()).charts if "share" in c.title

@@ -21,8 +21,8 @@ CONDITIONS = ("direction_deg", "near_m", "far_m", "speed_m_s", "top_speed_m_s")
 
 
 def _first_reliable(session: Session) -> FastStretchResult | None:
-    own = (one for one in session.assessments if isinstance(one, FastStretchResult))
-    return next((one for one in own if one.reliable), None)
+    tests = (test for test in session.assessments if isinstance(test, FastStretchResult))
+    return next((test for test in tests if test.reliable), None)
 
 
 def _reading(field: str, session: Session) -> Reading | None:

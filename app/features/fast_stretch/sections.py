@@ -15,89 +15,89 @@ HOW_TO_READ = phrase(
 )
 
 
-def _figure(found: StretchResistance, name: str, digits: int = 1, scale: float = 1.0) -> str:
-    value, width = getattr(found, name), getattr(found.ci95, name)
+def _figure(result: StretchResistance, name: str, digits: int = 1, scale: float = 1.0) -> str:
+    value, width = getattr(result, name), getattr(result.ci95, name)
     return NONE if value is None else with_interval(scale * value, scale * width, digits)
 
 
-def _catch(found: StretchResistance) -> str:
-    speed = f"{number(found.speed_m_s, 0, 1000)} mm/s"
-    if found.neural_N is None:
+def _catch(result: StretchResistance) -> str:
+    speed = f"{number(result.speed_m_s, 0, 1000)} mm/s"
+    if result.neural_N is None:
         return tr("Whether it has a catch is not known.")
-    if found.catch_m is None:
+    if result.catch_m is None:
         return tr(
             "No catch was found, though one under {force} N could hide.",
-            force=number(found.ci95.neural_N, 1),
+            force=number(result.ci95.neural_N, 1),
         )
     where = (
-        tr("{distance} along", distance=mm(found.catch_m)) if found.catch_m > 0 else tr("at once")
+        tr("{distance} along", distance=mm(result.catch_m)) if result.catch_m > 0 else tr("at once")
     )
     return tr(
         "At {speed}, resistance that behaves like a reflex begins {where}, and is {force} N at "
         "{place}.",
         speed=speed,
         where=where,
-        force=_figure(found, "neural_N"),
-        place=mm(found.far_m or 0.0),
+        force=_figure(result, "neural_N"),
+        place=mm(result.far_m or 0.0),
     )
 
 
-def finding(found: StretchResistance) -> str:
-    if not found.reliable:
+def finding(result: StretchResistance) -> str:
+    if not result.reliable:
         return NOT_SHOWN
     return tr(
         "Stretched {way}, the tissue's force rose by {force} N. {catch}",
-        way=way(found.direction_deg or 0.0),
-        force=_figure(found, "elastic_N"),
-        catch=_catch(found),
+        way=way(result.direction_deg or 0.0),
+        force=_figure(result, "elastic_N"),
+        catch=_catch(result),
     )
 
 
-def _chart(found: StretchResistance) -> Chart:
+def _chart(result: StretchResistance) -> Chart:
     series = []
-    for index, curve in enumerate(found.curves):
+    for index, curve in enumerate(result.curves):
         points = [
             complex(1000 * s, f) for s, f in zip(curve.position_m, curve.force_N, strict=True)
         ]
         name = f"{number(round(curve.speed_m_s, 2), 0, 1000)} mm/s"
         series.append(Series(name, points, INKS[index % len(INKS)], open=index < 2))
-    forces = [force for curve in found.curves for force in curve.force_N]
-    if found.reliable and forces and (catch := found.catch_m) and catch > 0:
+    forces = [force for curve in result.curves for force in curve.force_N]
+    if result.reliable and forces and (catch := result.catch_m) and catch > 0:
         ends = [complex(1000 * catch, force) for force in (min(forces), max(forces))]
         series.append(Series(tr("The catch begins"), ends, Ink.TEXT))
     return Chart(tr("Force at each speed"), tr("From the start of the stretch (mm)"), "N", series)
 
 
-def section(found: StretchResistance) -> Section:
-    charts, body = [_chart(found)] if found.curves else [], together(found.warnings)
-    if not found.reliable:
+def section(result: StretchResistance) -> Section:
+    charts, body = [_chart(result)] if result.curves else [], together(result.warnings)
+    if not result.reliable:
         return Section(TITLE, body, charts, lead=NOT_SHOWN)
-    near, far = (number(place, 0, 1000) for place in (found.near_m, found.far_m))
-    speed = f"{number(found.speed_m_s, 0, 1000)} mm/s"
-    none = found.catch_m is None and found.neural_N is not None
+    near, far = (number(place, 0, 1000) for place in (result.near_m, result.far_m))
+    speed = f"{number(result.speed_m_s, 0, 1000)} mm/s"
+    none = result.catch_m is None and result.neural_N is not None
     table = [
         [tr("Resistance"), tr("Value"), tr("Unit")],
         [
             tr("Elastic: the rise from {near} to {far} mm", near=near, far=far),
-            _figure(found, "elastic_N"),
+            _figure(result, "elastic_N"),
             "N",
         ],
-        [tr("Viscous"), _figure(found, "viscous_Ns_m"), "N·s/m"],
+        [tr("Viscous"), _figure(result, "viscous_Ns_m"), "N·s/m"],
         [
             tr("Reflex-like: passing {far} mm at {speed}", far=far, speed=speed),
-            tr("none found") if none else _figure(found, "neural_N"),
+            tr("none found") if none else _figure(result, "neural_N"),
             "N",
         ],
     ]
-    if found.catch_m is not None:
+    if result.catch_m is not None:
         table.append(
             [
                 tr("Where it begins at {speed}", speed=speed),
-                _figure(found, "catch_m", 0, 1000),
+                _figure(result, "catch_m", 0, 1000),
                 "mm",
             ]
         )
         table.append(
-            [tr("Where it would begin at rest"), _figure(found, "threshold_m", 0, 1000), "mm"]
+            [tr("Where it would begin at rest"), _figure(result, "threshold_m", 0, 1000), "mm"]
         )
-    return Section(TITLE, body, charts, table, finding(found), HOW_TO_READ)
+    return Section(TITLE, body, charts, table, finding(result), HOW_TO_READ)

@@ -49,7 +49,7 @@ def _generation(session: Session) -> int:
 
 
 def _by_earlier_methods(sessions: Sequence[Session]) -> list[Session]:
-    """Those whose method is older than that of another of them."""
+    """Return the sessions that an older method measured than the newest among them."""
     measured = [session for session in sessions if session.measurements]
     newest = max(map(_generation, measured), default=0)
     return [session for session in measured if _generation(session) < newest]
@@ -206,7 +206,7 @@ class ImpedanceReport(StandardReport[Measurement]):
         return exports.observations(session)
 
     def missing(self, session: Session) -> str:
-        return sections.verdict(session) * bool(MEASURING_STEPS & {*session.programme.kinds})
+        return sections.verdict(session) if MEASURING_STEPS & {*session.programme.kinds} else ""
 
     def json(self, session: Session) -> dict[str, Any]:
         return exports.as_json(session)

@@ -116,7 +116,7 @@ def _first_reliable(session: Session) -> JointsResult | None:
 
 
 def joint_stiffness(session: Session, name: str) -> Estimate | None:
-    """Of the first reliable movement."""
+    """Return the mean stiffness in the session's first reliable movement."""
     result = _first_reliable(session)
     return Estimate(*result.mean_stiffness(name)) if result else None
 
@@ -179,4 +179,4 @@ class JointsReport(Report[JointsResult]):
         )
 
     def rows(self, session: Session, results: list[JointsResult]) -> Iterator[tuple[str, Row]]:
-        return ((one.kind, _row(one, moment)) for one in results for moment in one.moments)
+        return ((test.kind, _row(test, moment)) for test in results for moment in test.moments)

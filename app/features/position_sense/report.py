@@ -72,7 +72,7 @@ def _summary(result: SenseResult) -> str:
 
 
 def _chart(result: SenseResult) -> Chart:
-    """On a logarithmic scale, on which the staircase's steps are even."""
+    """Draw the moves on a logarithmic scale, on which the staircase's steps are even."""
 
     def height(metres: float) -> float:
         return math.log2(1000 * metres)

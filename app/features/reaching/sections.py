@@ -50,7 +50,7 @@ MOST_DRAWN, DRAWN_POINTS, LONGEST_DRAWN_S = 64, 80, 10.0
 
 def summary(reaches: Sequence[ReachScore]) -> str:
     arrived, targets = (
-        sum(one.arrived for one in reaches),
+        sum(reach.arrived for reach in reaches),
         tr_count("{count} target", "{count} targets", len(reaches)),
     )
     text = tr("The hand stopped in {arrived} of {targets}.", arrived=arrived, targets=targets)
@@ -68,25 +68,25 @@ def summary(reaches: Sequence[ReachScore]) -> str:
 def charts(
     reaches: Sequence[ReachScore], hand: Sequence[HandSpeed], radius_m: float = 0.005
 ) -> list[Chart]:
-    """The paths, and the speeds from the moment of each target."""
+    """Draw the paths, and the speeds from the moment at which each target appeared."""
     paths, speeds, named = [], [], set()
-    nexts = [*(one.start_s for one in reaches[1:]), np.inf]
-    for one, next_s in list(zip(reaches, nexts, strict=True))[:MOST_DRAWN]:
-        whole = next((h for h in hand if h.begins_s <= one.start_s < h.time[-1]), None)
+    nexts = [*(reach.start_s for reach in reaches[1:]), np.inf]
+    for reach, next_s in list(zip(reaches, nexts, strict=True))[:MOST_DRAWN]:
+        whole = next((h for h in hand if h.begins_s <= reach.start_s < h.time[-1]), None)
         if whole is None:
             continue
         lasted = LONGEST_DRAWN_S
-        if one.reaction_s is not None and one.movement_s is not None:
-            lasted = one.reaction_s + one.movement_s + 0.1
-        own = whole.part(whole.rows(one.start_s, min(one.start_s + lasted, next_s)))
-        own = own.part(slice(None, None, len(own.time) // DRAWN_POINTS + 1))
-        name, ink = (tr("Reached"), Ink.BLUE) if one.arrived else (tr("Not reached"), Ink.ORANGE)
-        path = Series(name * (name not in named), (1000 * own.place).tolist(), ink)
+        if reach.reaction_s is not None and reach.movement_s is not None:
+            lasted = reach.reaction_s + reach.movement_s + 0.1
+        during = whole.part(whole.rows(reach.start_s, min(reach.start_s + lasted, next_s)))
+        during = during.part(slice(None, None, len(during.time) // DRAWN_POINTS + 1))
+        name, ink = (tr("Reached"), Ink.BLUE) if reach.arrived else (tr("Not reached"), Ink.ORANGE)
+        path = Series("" if name in named else name, (1000 * during.place).tolist(), ink)
         named.add(name)
-        paths.append(replace(path, open=not one.arrived))
-        profile = own.time - one.start_s + 100j * own.speed
+        paths.append(replace(path, open=not reach.arrived))
+        profile = during.time - reach.start_s + 100j * during.speed
         speeds.append(replace(paths[-1], points=profile.tolist()))
-    targets = dict.fromkeys(complex(*one.target_m) for one in reaches[:MOST_DRAWN])
+    targets = dict.fromkeys(complex(*reach.target_m) for reach in reaches[:MOST_DRAWN])
     rings = [Series("", ring(1000 * at, 1000 * radius_m), Ink.FAINT) for at in targets]
     return [
         plane_chart(tr("Hand paths"), [*rings, *paths]),
@@ -100,8 +100,8 @@ def charts(
     ]
 
 
-def file_section(found: FoundReaches) -> Section:
-    reaches, shown = found.reaches, list(FIGURES.items())[:6]
+def file_section(in_file: FoundReaches) -> Section:
+    reaches, shown = in_file.reaches, list(FIGURES.items())[:6]
     table = [
         [
             tr("At (s)"),
@@ -114,11 +114,11 @@ def file_section(found: FoundReaches) -> Section:
             tr("Path (cm)"),
         ]
     ]
-    for one in reaches:
+    for reach in reaches:
         cells = [
-            number(getattr(one, field), 0 if field == "speed_peaks" else digits, unit.scale)
+            number(getattr(reach, field), 0 if field == "speed_peaks" else digits, unit.scale)
             for field, (_, _, unit, digits) in shown
         ]
-        table.append([number(one.start_s, 2), *cells, number(one.path_length_m, 1, 100)])
-    text = together([summary(reaches)] * found.targets_known + found.warnings)
-    return Section(tr("Reaches"), text, charts(reaches, found.hand), table)
+        table.append([number(reach.start_s, 2), *cells, number(reach.path_length_m, 1, 100)])
+    text = together([summary(reaches) if in_file.targets_known else "", *in_file.warnings])
+    return Section(tr("Reaches"), text, charts(reaches, in_file.hand), table)

@@ -204,7 +204,7 @@ class StrengthReport(Report[StrengthResult]):
             table.append(
                 [words.capitalize(), *(test.get(words, tr("not tested")) for test in forces)]
             )
-        lead = (tr("In the last test:") + " ") * several + summary(results[-1])
+        lead = together((tr("In the last test:") if several else "", summary(results[-1])))
         return [Section(tr("Strength"), "", [*map(_chart, results)], table, lead)]
 
     def finding(self, session: Session, results: list[StrengthResult]) -> str:
@@ -212,4 +212,6 @@ class StrengthReport(Report[StrengthResult]):
 
     def rows(self, session: Session, results: list[StrengthResult]) -> Iterator[tuple[str, Row]]:
         for test in results:
-            yield from ((test.kind, asdict(one) | {"limit_N": test.limit_N}) for one in test.pushes)
+            yield from (
+                (test.kind, asdict(push) | {"limit_N": test.limit_N}) for push in test.pushes
+            )

@@ -214,7 +214,7 @@ class StretchReport(Report[StretchResult]):
         )
 
     def rows(self, session: Session, results: list[StretchResult]) -> Iterator[tuple[str, Row]]:
-        return ((one.kind, row) for one in results for row in _rows(one))
+        return ((test.kind, row) for test in results for row in _rows(test))
 
     def observations(self, session: Session, results: list[StretchResult]) -> Iterator[Observation]:
         return (observation for test in results for observation in _observations(test))

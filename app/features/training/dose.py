@@ -29,13 +29,15 @@ def exercised(session: Session) -> list[Exercised]:
         if step.kind == TRAIN:
             exercise = plain(asked.exercise_in(step))
             planned[exercise] = planned.get(exercise, 0.0) + asked.seconds_in(step)
-    found = []
+    entries = []
     for exercise, seconds in planned.items():
         laps = done.get(exercise, [])
         held = [lap for lap in laps if lap.hand_on]
         dose = Dose(tuple(_bout(lap, asked) for lap in held), seconds)
-        one = Exercised(exercise.shape, exercise.label, dose, laps[0].recording if laps else None)
+        entry = Exercised(exercise.shape, exercise.label, dose, laps[0].recording if laps else None)
         if stars := [lap.stars for lap in held if lap.stars is not None]:
-            one = replace(one, score=sum(stars), hits=tuple(h for n in held for h in n.star_hits))
-        found.append(one)
-    return found
+            entry = replace(
+                entry, score=sum(stars), hits=tuple(h for n in held for h in n.star_hits)
+            )
+        entries.append(entry)
+    return entries

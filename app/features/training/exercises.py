@@ -18,7 +18,7 @@ def plain(exercise: Exercise) -> Exercise:
 
 
 def by_exercise(laps: Iterable[Lap]) -> dict[Exercise, list[Lap]]:
-    """In the order of their first laps."""
+    """Group the laps by exercise, in the order in which the exercises began."""
     groups: dict[Exercise, list[Lap]] = {}
     for lap in laps:
         groups.setdefault(plain(lap.exercise), []).append(lap)
@@ -26,14 +26,14 @@ def by_exercise(laps: Iterable[Lap]) -> dict[Exercise, list[Lap]]:
 
 
 def settled(laps: Iterable[Lap]) -> list[Lap]:
-    """Those whose help tells of the patient: the later half of each long enough assisted run."""
+    """Return the laps whose help tells of the patient: the later half of a long assisted run."""
     assisted = (lap for lap in laps if lap.hand_on and lap.exercise.mode is Mode.ASSIST)
     runs = (list(run) for _, run in groupby(assisted, lambda lap: lap.recording))
     return [lap for run in runs if len(run) >= SETTLING_LAPS for lap in run[len(run) // 2 :]]
 
 
 def cut_short(session: Session, exercise: Exercise) -> bool:
-    """Whether assisted laps ended early while the robot still did most of the work."""
+    """Say whether assisted laps ended early, while the robot still did most of the work."""
     asked, laps = Settings.of(session.prescription), by_exercise(session.laps).get(exercise, [])
     planned = [
         asked.laps_in(step) - bool(step.minutes)  # the way to the start takes part of the minutes

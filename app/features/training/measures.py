@@ -46,7 +46,7 @@ def smoothness(session: Session, exercise: Exercise) -> Estimate | None:
 
 
 def patient_share(session: Session, exercise: Exercise) -> Estimate | None:
-    """Only when assisted: without help, the share is always the whole."""
+    """Only assisted laps count, because without help the patient does all the work."""
     laps = _active_laps(session, exercise)
     return mean_of(lap.patient_share for lap in laps if exercise.mode is Mode.ASSIST)
 

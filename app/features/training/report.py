@@ -18,9 +18,18 @@ from app.reports.readings import Estimate, Part
 from app.reports.wording import NONE, mm, number, percent
 
 _LAP_KEYS = (
-    "rms_error_m", "max_lead_deg", "wait_s", "peak_force_N", "robot_work_J", "sparc", "ldlj",
-    "roundness", "hand_on", "patient_share", "stars",
-)  # fmt: skip
+    "rms_error_m",
+    "max_lead_deg",
+    "wait_s",
+    "peak_force_N",
+    "robot_work_J",
+    "sparc",
+    "ldlj",
+    "roundness",
+    "hand_on",
+    "patient_share",
+    "stars",
+)
 
 
 def _row(lap: Lap) -> Row:
@@ -105,7 +114,7 @@ class TrainingReport(ExerciseReport[Lap], StandardReport[Lap]):
                 most=mm(asked.largest_error_m),
                 how=tr("gradual adaptation") if gradual else tr("immediate adaptation"),
             )
-            + tr(", from last time's help") * asked.carry_over,
+            + (tr(", from last time's help") if asked.carry_over else ""),
             tr("The target waits"): tr(
                 "when it is {wait_angle_deg:g}° ahead of the hand",
                 wait_angle_deg=asked.wait_angle_deg,

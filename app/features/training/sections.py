@@ -74,10 +74,10 @@ def _paths(laps: Sequence[Lap], recordings: Recordings) -> Chart:
             whole = recordings(lap.recording)
         except ArmloopError:
             return unreadable()
-        own = whole.rows((whole.time >= lap.start_s) & (whole.time <= lap.end_s))
-        series.insert(0, Series(tr("Target") * (not first), trace(own, "target"), Ink.GRID))
+        during = whole.rows((whole.time >= lap.start_s) & (whole.time <= lap.end_s))
+        series.insert(0, Series("" if first else tr("Target"), trace(during, "target"), Ink.GRID))
         ink = Ink.ORANGE if first else Ink.BLUE
-        series.append(Series(tr("Lap {lap}", lap=lap.lap), trace(own), ink, open=first))
+        series.append(Series(tr("Lap {lap}", lap=lap.lap), trace(during), ink, open=first))
     return plane_chart(
         tr("Hand path, first and last lap") if len(laps) > 1 else tr("Hand path"), series
     )
@@ -118,7 +118,7 @@ def _summary(session: Session, exercise: Exercise, laps: Sequence[Lap]) -> str:
 
 
 def done(session: Session) -> str:
-    """A line for each exercise."""
+    """Return a line about each exercise."""
     lines = [_summary(session, *group) for group in by_exercise(session.laps).items()]
     if settled(session.laps):
         lines.append(measures.HELP_SCALE)
@@ -138,7 +138,7 @@ def overview(session: Session, recordings: Recordings) -> Section:
                 Ink.BLUE,
             ),
             _paths(laps, recordings),
-            _errors(laps, exercise.label * (len(groups) > 1)),
+            _errors(laps, exercise.label if len(groups) > 1 else ""),
             _by_sector(
                 tr("Patient's share of the work (%)"),
                 assisted,
@@ -166,7 +166,7 @@ def lap_table(session: Session) -> Section:
     for lap in session.laps:
         table.append(
             [
-                str(lap.lap) + (" " + tr("(no hand)")) * (not lap.hand_on),
+                str(lap.lap) if lap.hand_on else f"{lap.lap} " + tr("(no hand)"),
                 percent(lap.help) if lap.exercise.mode.helps else NONE,
                 number(lap.rms_error_m, 1, 1000),
                 number(lap.sparc, 2),

@@ -80,7 +80,10 @@ class Answer:
 
     @cached_property
     def _doses(self) -> list[tuple[date, Dose]]:
-        return [(one.day, dose.of_session(one, self.record.reports)) for one in self.sessions]
+        return [
+            (session.day, dose.of_session(session, self.record.reports))
+            for session in self.sessions
+        ]
 
     def _share_of_dose(self, done: Dose, weeks: float = 1.0) -> float | None:
         asked = self.record.patient.weekly
@@ -88,14 +91,16 @@ class Answer:
             (done.active_s / 60, asked.weekly_minutes),
             (done.repetitions, asked.weekly_repetitions),
         )
-        return min((own / goal / weeks for own, goal in pairs if goal), default=None)
+        return min((amount / goal / weeks for amount, goal in pairs if goal), default=None)
 
     def behind(self, today: date) -> float | None:
-        """The share of the weekly dose in the last seven days, if that is too little."""
+        """Return the share of the weekly dose in the last seven days, if that is too little."""
         if not self.sessions or (today - min(when for when, _ in self._doses)).days < 7:
             return None
         weeks = (  # today's session may be still to come
-            Dose.total(one for when, one in self._doses if back <= (today - when).days < back + 7)
+            Dose.total(
+                given for when, given in self._doses if back <= (today - when).days < back + 7
+            )
             for back in (0, 1)
         )
         share = max(self._share_of_dose(week) or 0.0 for week in weeks)
@@ -104,7 +109,10 @@ class Answer:
     def dose_given(self, today: date | None = None) -> str:
         if not self.sessions:
             return ""
-        total, days = Dose.total(one for _, one in self._doses), [when for when, _ in self._doses]
+        total, days = (
+            Dose.total(given for _, given in self._doses),
+            [when for when, _ in self._doses],
+        )
         first, last = day(min(days)), day(max(days))
         when = (
             tr("on {day}", day=first)
@@ -131,7 +139,7 @@ class Answer:
         return text
 
     def _waiting(self) -> str:
-        """How long until there may be a verdict."""
+        """Say how long it will be until there may be a verdict."""
         needs = [c.trend.days_needed for c in self.main if c.figure.better and c.current]
         if self.outlook is Outlook.TOO_EARLY:
             more = tr_count(
@@ -143,7 +151,7 @@ class Answer:
                 "A verdict needs at least {more} with an exercise or a test, set up alike.",
                 more=more,
             )
-        if self.outlook is not Outlook.UNCLEAR or any(one.gain for one in self.main):
+        if self.outlook is not Outlook.UNCLEAR or any(course.gain for course in self.main):
             return ""
         if not (needed := min(filter(None, needs), default=0)):
             return tr("The main measures are steady, or change too slowly to show soon.")
@@ -156,9 +164,9 @@ class Answer:
             for sure in (True, False):
                 # A decline is never left out for not being in a main measure.
                 among = self.courses if sure and gain < 0 else self.main
-                if own := [c for c in among if c.gain == gain and c.trend.established == sure]:
-                    said.append(f"{words}, {verdicts.how_sure(sure)}: {_titles(own)}.")
-        if level := [one for one in self.main if one.trend.levelled_from is not None]:
+                if changed := [c for c in among if c.gain == gain and c.trend.established == sure]:
+                    said.append(f"{words}, {verdicts.how_sure(sure)}: {_titles(changed)}.")
+        if level := [course for course in self.main if course.trend.levelled_from is not None]:
             said.append(tr("Level of late: {measures}.", measures=_titles(level)))
         return said
 
@@ -171,7 +179,7 @@ class Answer:
             unlike=unlike,
             measures=_titles(partial),
         )
-        if stale := [one for one in partial if not one.current]:
+        if stale := [course for course in partial if not course.current]:
             text += " " + tr(
                 "The verdict on {measures} is from before the latest set-up.",
                 measures=_titles(stale),
@@ -196,7 +204,7 @@ class Answer:
         return [report.progress_summary(self.sessions) for report in reports]
 
     def sentences(self) -> list[str]:
-        """A paragraph each, without the dose and the goals."""
+        """Return the answer in paragraphs, without the dose and the goals."""
         record = self.record
         paragraphs = [
             together([*self._changes(), self._waiting(), self._left_out(), *self._gaps()]),
@@ -212,15 +220,15 @@ class Answer:
     def as_json(self, today: date) -> dict[str, Any]:
         """These keys are a public interface."""
         measures = [_as_json(c, any(c is main for main in self.main)) for c in self.judged]
-        found = {
+        document = {
             "outlook": self.outlook,
             "sessions": len(self.sessions),
             "behind_on_dose": self.behind(today) is not None,
-            "dose": dose.figures(Dose.total(one for _, one in self._doses)),
+            "dose": dose.figures(Dose.total(given for _, given in self._doses)),
             "measures": measures,
             "scores": scores.as_json(self.record.scores),
             **goals.as_json(self.record.patient.goals),
         }
         for _, keys in self._summaries:
-            found |= keys
-        return found
+            document |= keys
+        return document

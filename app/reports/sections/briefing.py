@@ -41,19 +41,25 @@ def _last_stops(sessions: Sequence[Session]) -> str:
 
 
 def cautions(
-    patient: Patient, sessions: Sequence[Session], simulated: bool, arm: Side | None,
+    patient: Patient,
+    sessions: Sequence[Session],
+    simulated: bool,
+    arm: Side | None,
     known: ArmHistory,
-) -> list[str]:  # fmt: skip
-    own = [one for one in sessions if one.simulated == simulated and not one.voided]
+) -> list[str]:
+    counted = [
+        session for session in sessions if session.simulated == simulated and not session.voided
+    ]
     other = arm and patient.affected_side and arm != patient.affected_side
     lines = [
         patient.precautions.strip()
         and tr("Precautions: {precautions}", precautions=" ".join(patient.precautions.split())),
-        _last_stops(own),
+        _last_stops(counted),
         tr("The {arm} is not the affected side.", arm=arm.arm.lower()) if arm and other else "",
         known.range_warning(patient.seating),
         tr("A newer release made part of this record, which this one cannot allow for.")
-        * any(one.newer for one in own),
+        if any(session.newer for session in counted)
+        else "",
     ]
     return [line for line in lines if line]
 

@@ -29,30 +29,32 @@ MOST_TICKS = 6
 
 
 def exercises(session: Session, reports: Reports) -> list[Exercised]:
-    """In the order in which they began, and then those that never did."""
-    found = [one for report in exercise_reports(reports) for one in report.exercises(session)]
-    return sorted(found, key=lambda one: one.recording or math.inf)
+    """List the exercises in the order in which they began, and then those that never did."""
+    listed = [
+        exercise for report in exercise_reports(reports) for exercise in report.exercises(session)
+    ]
+    return sorted(listed, key=lambda exercise: exercise.recording or math.inf)
 
 
 def of_session(session: Session, reports: Reports) -> Dose:
-    return Dose.total(one.dose for one in exercises(session, reports))
+    return Dose.total(exercise.dose for exercise in exercises(session, reports))
 
 
 def figures(dose: Dose) -> dict[str, Any]:
     """These keys are a public interface."""
-    found = {"active_s": round(dose.active_s, 3), "repetitions": dose.repetitions}
+    totals = {"active_s": round(dose.active_s, 3), "repetitions": dose.repetitions}
     for support in Support:
-        found[f"{support}_repetitions"] = dose.only(support).repetitions
-        found[f"{support}_s"] = round(dose.only(support).active_s, 3)
-    return found | {"planned_s": round(dose.planned_s, 3)}
+        totals[f"{support}_repetitions"] = dose.only(support).repetitions
+        totals[f"{support}_s"] = round(dose.only(support).active_s, 3)
+    return totals | {"planned_s": round(dose.planned_s, 3)}
 
 
 def as_json(session: Session, reports: Reports) -> dict[str, Any]:
     listed = [
-        {"name": one.name, "label": one.label, **figures(one.dose)}
-        | ({} if one.score is None else {"score": one.score, "hits": list(one.hits)})
-        for one in exercises(session, reports)
-        if one.recording
+        {"name": exercise.name, "label": exercise.label, **figures(exercise.dose)}
+        | ({} if exercise.score is None else {"score": exercise.score, "hits": list(exercise.hits)})
+        for exercise in exercises(session, reports)
+        if exercise.recording
     ]
     return {"dose": figures(of_session(session, reports)), "exercises": listed}
 
@@ -82,22 +84,26 @@ def brief(dose: Dose) -> str:
 
 def sentence(dose: Dose) -> str:
     split = ", ".join(
-        f"{n} {one.label.lower()}" for one in Support if (n := dose.only(one).repetitions)
+        f"{n} {support.label.lower()}"
+        for support in Support
+        if (n := dose.only(support).repetitions)
     )
     return tr(
         "{active} active minutes of {planned} planned, and {repetitions}.",
         active=_minutes(dose.active_s),
         planned=_minutes(dose.planned_s),
         repetitions=tr_count("{count} repetition", "{count} repetitions", dose.repetitions)
-        + f": {split}" * bool(split),
+        + (f": {split}" if split else ""),
     )
 
 
 def section(session: Session, reports: Reports) -> Section | None:
     if not (done := exercises(session, reports)):
         return None
-    total = Dose.total(one.dose for one in done)
-    rows = [(one.label, one.dose) for one in done] + [(tr("In all"), total)] * (len(done) > 1)
+    total = Dose.total(exercise.dose for exercise in done)
+    rows = [(exercise.label, exercise.dose) for exercise in done]
+    if len(done) > 1:
+        rows.append((tr("In all"), total))
     table = [[name, _minutes(dose.planned_s), *_cells(dose)] for name, dose in rows]
     return Section(
         tr("Dose"),
@@ -107,9 +113,9 @@ def section(session: Session, reports: Reports) -> Section | None:
 
 
 def _weeks(sessions: Sequence[Session], reports: Reports) -> dict[date, list[Dose]]:
-    """By Monday. A week without a session is listed too, if it lies between two that have one."""
+    """Group the doses by Monday. An empty week is listed too, unless it is part of a long break."""
     weeks: dict[date, list[Dose]] = {}
-    for session in sorted(sessions, key=lambda one: one.day):
+    for session in sorted(sessions, key=lambda session: session.day):
         if (dose := of_session(session, reports)).bouts or dose.planned_s:
             weeks.setdefault(session.day - timedelta(session.day.weekday()), []).append(dose)
     for monday, later in zip(list(weeks), list(weeks)[1:], strict=False):
@@ -119,7 +125,9 @@ def _weeks(sessions: Sequence[Session], reports: Reports) -> dict[date, list[Dos
 
 
 def _chart(title: str, mondays: Sequence[date], done: Sequence[float], asked: float) -> Chart:
-    series = [Series(tr("Done"), [complex(k, one) for k, one in enumerate(done)], mark=Mark.BARS)]
+    series = [
+        Series(tr("Done"), [complex(k, amount) for k, amount in enumerate(done)], mark=Mark.BARS)
+    ]
     if asked:
         ends = [complex(-0.5, asked), complex(len(done) - 0.5, asked)]
         series.append(Series(tr("Prescribed"), ends, Ink.ORANGE, open=True))
@@ -129,13 +137,13 @@ def _chart(title: str, mondays: Sequence[date], done: Sequence[float], asked: fl
 
 
 def by_week(sessions: Sequence[Session], reports: Reports, asked: WeeklyDose) -> Section | None:
-    """`sessions` are of one arm, and none is voided."""
+    """Chart and list each week's dose. The sessions are of one arm, and none is voided."""
     if not (weeks := _weeks(sessions, reports)):
         return None
     totals = [Dose.total(doses) for doses in weeks.values()]
     goals = {
-        " min": (asked.weekly_minutes, [one.active_s / 60 for one in totals]),
-        "": (asked.weekly_repetitions, [float(one.repetitions) for one in totals]),
+        " min": (asked.weekly_minutes, [week.active_s / 60 for week in totals]),
+        "": (asked.weekly_repetitions, [float(week.repetitions) for week in totals]),
     }
     table = [[tr("Week of"), tr("Sessions"), tr("Planned"), *_COLUMNS]]
     for (monday, doses), total in zip(weeks.items(), totals, strict=True):
@@ -144,7 +152,7 @@ def by_week(sessions: Sequence[Session], reports: Reports, asked: WeeklyDose) ->
         if goal:
             column = [
                 tr("Of {goal:g}{unit}", goal=goal, unit=unit),
-                *(percent(one / goal) for one in done),
+                *(percent(amount / goal) for amount in done),
             ]
             table = [[*row, cell] for row, cell in zip(table, column, strict=True)]
     charts = [

@@ -55,29 +55,34 @@ def _rows(result: Impedance, rotary: bool) -> Iterator[list[str]]:
 
 
 def _further_rows(result: Impedance, rotary: bool) -> Iterator[list[str]]:
-    """What was found beside mass, damping and stiffness."""
+    """Yield a row for each term that was found beside mass, damping and stiffness."""
     axes, unsure = ["X", "Y"] if len(result.friction_N) == 2 else [""], result.ci95
     _, damping, stiffness, force = units(rotary).values()
 
-    def one(name: str, found: object, widths: object, key: str, unit: str) -> list[list[str]]:
-        value, width = getattr(found, key), getattr(widths, key)
+    def term_rows(name: str, part: object, widths: object, key: str, unit: str) -> list[list[str]]:
+        value, width = getattr(part, key), getattr(widths, key)
         if not isinstance(value, list):
             return [[name, _shown(value, width), *[""] * (len(axes) - 1), unit]] if value else []
         rows = zip(axes, value, width, strict=True) if any(map(any, value)) else ()
-        return [[f"{name} {axis}", *map(_shown, row, own), unit] for axis, row, own in rows]
+        return [
+            [f"{name} {axis}", *map(_shown, row, row_widths), unit]
+            for axis, row, row_widths in rows
+        ]
 
-    yield from one(
+    yield from term_rows(
         tr("Short-range stiffness"), result, unsure, "short_range_stiffness_N_m", stiffness
     )
-    yield from one(tr("Relaxing stiffness"), result, unsure, "relaxing_stiffness_N_m", stiffness)
-    yield from one(tr("Grip"), result, unsure, "grip_N_m", stiffness)
-    yield from one(tr("Trunk"), result, unsure, "trunk_N_m", stiffness)
+    yield from term_rows(
+        tr("Relaxing stiffness"), result, unsure, "relaxing_stiffness_N_m", stiffness
+    )
+    yield from term_rows(tr("Grip"), result, unsure, "grip_N_m", stiffness)
+    yield from term_rows(tr("Trunk"), result, unsure, "trunk_N_m", stiffness)
     if (reflex := result.reflex) and (doubt := unsure.reflex):
-        yield from one(tr("Reflex-like: delay"), reflex, doubt, "delay_s", "s")
-        yield from one(
+        yield from term_rows(tr("Reflex-like: delay"), reflex, doubt, "delay_s", "s")
+        yield from term_rows(
             tr("Reflex-like: position gain"), reflex, doubt, "position_gain_N_m", stiffness
         )
-        yield from one(
+        yield from term_rows(
             tr("Reflex-like: velocity gain"), reflex, doubt, "velocity_gain_Ns_m", damping
         )
         for pair in zip(reflex.one_way, doubt.one_way, strict=True):
@@ -85,16 +90,18 @@ def _further_rows(result: Impedance, rotary: bool) -> Iterator[list[str]]:
                 "Reflex-like at {direction_deg}°",
                 direction_deg=with_interval(pair[0].direction_deg, pair[1].direction_deg),
             )
-            yield from one(tr("{name}: gain", name=name), *pair, "gain_Ns_m", damping)
-            yield from one(
+            yield from term_rows(tr("{name}: gain", name=name), *pair, "gain_Ns_m", damping)
+            yield from term_rows(
                 tr("{name}: length gain", name=name), *pair, "length_gain_N_m", stiffness
             )
-            yield from one(
+            yield from term_rows(
                 tr("{name}: from", name=name), *pair, "threshold_m_s", "rad/s" if rotary else "m/s"
             )
     if result.tremor:
-        yield from one(tr("Tremor: frequency"), result.tremor, unsure.tremor, "frequency_Hz", "Hz")
-        yield from one(tr("Tremor: rms"), result.tremor, unsure.tremor, "rms_N", force)
+        yield from term_rows(
+            tr("Tremor: frequency"), result.tremor, unsure.tremor, "frequency_Hz", "Hz"
+        )
+        yield from term_rows(tr("Tremor: rms"), result.tremor, unsure.tremor, "rms_N", force)
 
 
 def fit_summary(result: Impedance, rotary: bool, without_stage: bool) -> Section:
@@ -134,7 +141,7 @@ def fit_charts(fitted: FittedRecording) -> list[Chart]:
 
 
 def _outline(time: Array, values: Array) -> list[complex]:
-    """Thinned for drawing, but with the highest and lowest value of each stretch."""
+    """Thin the values for drawing, but keep the highest and lowest of each stretch."""
     known = np.isfinite(values)
     time, values = time[known], values[known]
     rows = np.arange(len(values))
@@ -145,7 +152,7 @@ def _outline(time: Array, values: Array) -> list[complex]:
 
 
 def reading_chart(loaded: Loaded, start_s: float | None, end_s: float | None) -> Chart:
-    """The position over time as it was used, and what the file has instead."""
+    """Draw the position over time as it was used, and what the file has instead."""
     used, original = loaded.recording, loaded.original
     time, scale = used.time - used.time[0], 180 / math.pi if used.rotary else 1000
     inside = (time.round(9) >= (start_s or 0)) & (time.round(9) <= (end_s or math.inf))

@@ -14,20 +14,22 @@ def level(value: int | None) -> str:
 
 
 def table(goals: Sequence[Goal]) -> list[list[str]]:
-    rows = [[one.text, str(one.weight), signed(one.start), level(one.level)] for one in goals]
+    rows = [[goal.text, str(goal.weight), signed(goal.start), level(goal.level)] for goal in goals]
     return [[tr("Goal"), tr("Weight"), tr("At the start"), tr("Now")], *rows]
 
 
 def sentence(goals: Sequence[Goal]) -> str:
+    if not goals:
+        return ""
     if not (scores := attainment(goals)):
         return tr(
             "{goals}, not rated yet.", goals=tr_count("{count} goal", "{count} goals", len(goals))
-        ) * bool(goals)
-    levels = [one.level for one in goals if one.level is not None]
+        )
+    levels = [goal.level for goal in goals if goal.level is not None]
     return tr(
         "{count} of {goals} attained. Goal attainment went from {before} to {now}, where 50 is "
         "as expected.",
-        count=sum(one >= 0 for one in levels),
+        count=sum(rating >= 0 for rating in levels),
         goals=tr_count("{count} rated goal", "{count} rated goals", len(levels)),
         before=number(scores[0]),
         now=number(scores[1]),

@@ -61,7 +61,7 @@ def _legend(every: Sequence[Course], sessions: Sequence[Session], reports: Repor
 
 
 def over_time(sessions: Sequence[Session], reports: Reports) -> Section:
-    """`sessions` are of one arm, and all real or all simulated."""
+    """Chart every measure. The sessions are of one arm, and all real or all simulated."""
     every = courses(sessions, reports)
     return Section(tr("Progress"), _legend(every, sessions, reports), _charts(every, sessions))
 
@@ -69,11 +69,11 @@ def over_time(sessions: Sequence[Session], reports: Reports) -> Section:
 def by_question(
     every: Sequence[Course], sessions: Sequence[Session], reports: Reports
 ) -> list[Section]:
-    """The same charts in groups. The last says how to read them all."""
+    """Group the charts by the question that they answer. The last group says how to read them."""
     sections = [
-        Section(question.value, charts=_charts(own, sessions))
+        Section(question.value, charts=_charts(answering, sessions))
         for question in Question
-        if (own := [course for course in every if course.measure.question is question])
+        if (answering := [course for course in every if course.measure.question is question])
     ]
     text = _legend(every, sessions, reports)
     return [*sections[:-1], *(replace(last, caption=text) for last in sections[-1:])]

@@ -69,7 +69,7 @@ def check_table(checks: Sequence[Check]) -> list[list[str]]:
 
 
 def _values(axis: AxisFindings) -> dict[str, str]:
-    """In true newtons, as far as a spring has shown them."""
+    """List an axis's findings. Forces are in true newtons if a spring has checked them."""
     scale, rail = axis.force_scale, axis.rail
     handle = rail.handle if rail else None
     return {
@@ -100,8 +100,10 @@ def _maps(calibration: Calibration) -> list[Chart]:
             places = np.linspace(-rail.reach_m, rail.reach_m, 2 * len(rail.pull_N))
             sizes = axis.force_scale * np.array([[1], [axis.friction_N], [100]])
             values = sizes * maps_at(rail, places)
-            for series, own in zip((pull, friction, gain), values, strict=True):
-                series.append(Series(name, _points(1000 * places, own), ink, open=name == "Y"))
+            for series, along_rail in zip((pull, friction, gain), values, strict=True):
+                series.append(
+                    Series(name, _points(1000 * places, along_rail), ink, open=name == "Y")
+                )
     return [
         Chart(tr("Cogging, cable and tilt"), tr("Position (mm)"), tr("Force (N)"), pull),
         Chart(
@@ -130,7 +132,7 @@ def findings(calibration: Calibration) -> Section:
         "Calibration {id} of {robot}, made {when}. Delay: {link} ms on the link and {drive} ms in "
         "the drive.",
         id=calibration.id,
-        robot=calibration.robot + (" " + tr("(simulated)")) * calibration.simulated,
+        robot=calibration.robot + (" " + tr("(simulated)") if calibration.simulated else ""),
         when=moment(calibration.made_at),
         link=number(calibration.link_delay_s, 1, 1000),
         drive=number(calibration.drive_delay_s, 1, 1000),
@@ -155,7 +157,7 @@ def _bartlett(calibration: Calibration) -> Chart:
 
 
 def dynamics(calibration: Calibration, stage: Stage) -> Section:
-    """The chirp against the model, and the margins at full help with an empty handle."""
+    """Show the chirp against the model, and the margins at full help with an empty handle."""
     gain: list[Series] = []
     phase: list[Series] = []
     nyquist = [Series(tr("Unit circle"), ring(0j, 1, 90), Ink.GRID)]

@@ -76,51 +76,59 @@ class Scored:
 
     @property
     def verdict(self) -> str:
-        own = self.trend
-        return verdicts.verdict(own, self.scale.better) if own.line else tr("too few for a trend")
+        fitted = self.trend
+        return (
+            verdicts.verdict(fitted, self.scale.better)
+            if fitted.line
+            else tr("too few for a trend")
+        )
 
     def threshold(self, stroke_on: date | None) -> Threshold | None:
         first, latest = self.scores[0], self.scores[-1]
         if not stroke_on or not stroke_on <= first.day < latest.day:
             return None
         days = (latest.day - stroke_on).days
-        own = (one for one in THRESHOLDS if one.scale is self.scale and days <= one.within_days)
-        return next((one for one in own if first.rung <= one.highest_start), None)
+        applying = (
+            study for study in THRESHOLDS if study.scale is self.scale and days <= study.within_days
+        )
+        return next((study for study in applying if first.rung <= study.highest_start), None)
 
 
 def _each(scores: Sequence[Score]) -> Iterator[Scored]:
     for scale in Scale:
-        for muscle, own in by_muscle(one for one in scores if one.scale is scale).items():
-            yield Scored(scale, muscle, own)
+        for muscle, of_muscle in by_muscle(
+            score for score in scores if score.scale is scale
+        ).items():
+            yield Scored(scale, muscle, of_muscle)
 
 
-def _change(one: Scored) -> str:
-    return signed(one.change) if len(one.scores) > 1 else NONE
+def _change(scored: Scored) -> str:
+    return signed(scored.change) if len(scored.scores) > 1 else NONE
 
 
 def rows(scores: Sequence[Score], main: bool) -> Iterator[list[str]]:
-    """Under the headings of `answer`: the main scales, or else the others."""
-    for one in _each(scores):
-        if (one.scale in MAIN) == main:
-            latest = one.scores[-1].value if len(one.scores) > 1 else NONE
-            name = f"{one.name}, {one.scale.span}"
-            yield [name, one.scores[0].value, latest, _change(one), one.verdict]
+    """Yield rows for the table of `answer`: those of the main scales, or else the others."""
+    for scored in _each(scores):
+        if (scored.scale in MAIN) == main:
+            latest = scored.scores[-1].value if len(scored.scores) > 1 else NONE
+            name = f"{scored.name}, {scored.scale.span}"
+            yield [name, scored.scores[0].value, latest, _change(scored), scored.verdict]
 
 
 def important_changes(scores: Sequence[Score], stroke_on: date | None) -> Iterator[str]:
-    for one in _each(scores):
-        if (known := one.threshold(stroke_on)) and one.change > 0:
+    for scored in _each(scores):
+        if (known := scored.threshold(stroke_on)) and scored.change > 0:
             low, high = known.points
             points = span(str(low), str(high)) if low < high else str(low)
             reach = (tr("is under"), tr("is within"), tr("reaches"))[
-                (one.change >= low) + (one.change >= high)
+                (scored.change >= low) + (scored.change >= high)
             ]
             yield (
                 tr(
                     "{label} rose by {change}. That {reach} the {points} points that patients "
                     "found important after a stroke, {when} ({source}).",
-                    label=one.scale.label,
-                    change=one.change,
+                    label=scored.scale.label,
+                    change=scored.change,
                     reach=reach,
                     points=points,
                     when=known.when,
@@ -133,23 +141,29 @@ def first_and_latest(scores: Sequence[Score]) -> Section:
     table = [
         [tr("Scale"), tr("First"), tr("On"), tr("Latest"), tr("On"), tr("Change"), tr("Verdict")]
     ]
-    for one in _each(scores):
-        found = [[score.value, day(score.day)] for score in one.scores]
-        latest = found[-1] if len(found) > 1 else [NONE, NONE]
+    for scored in _each(scores):
+        cells = [[score.value, day(score.day)] for score in scored.scores]
+        latest = cells[-1] if len(cells) > 1 else [NONE, NONE]
         table.append(
-            [f"{one.name}, {one.scale.span}", *found[0], *latest, _change(one), one.verdict]
+            [
+                f"{scored.name}, {scored.scale.span}",
+                *cells[0],
+                *latest,
+                _change(scored),
+                scored.verdict,
+            ]
         )
     return Section(tr("Clinical scores"), table=table)
 
 
 def listing(scores: Sequence[Score]) -> list[list[str]]:
-    found = [[day(score.day), score.scale.label, score.muscle, score.value] for score in scores]
-    return [[tr("Date"), tr("Scale"), tr("Muscle"), tr("Score")], *found]
+    lines = [[day(score.day), score.scale.label, score.muscle, score.value] for score in scores]
+    return [[tr("Date"), tr("Scale"), tr("Muscle"), tr("Score")], *lines]
 
 
 def as_json(scores: Sequence[Score]) -> list[dict[str, Any]]:
     return [
-        verdicts.as_json(one.name, one.trend)
-        | {"first": one.scores[0].value, "latest": one.scores[-1].value}
-        for one in _each(scores)
+        verdicts.as_json(scored.name, scored.trend)
+        | {"first": scored.scores[0].value, "latest": scored.scores[-1].value}
+        for scored in _each(scores)
     ]

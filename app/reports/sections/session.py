@@ -54,7 +54,7 @@ def settings(session: Session, reports: Reports) -> Section:
             ticks=timing.ticks,
             lost_samples=timing.lost_samples,
         )
-        + (" " + tr("(poor)")) * timing.poor
+        + (" " + tr("(poor)") if timing.poor else "")
         if timing.ticks
         else tr("not recorded"),
         tr("Session"): tr("{id}, Armloop {version}", id=session.id, version=session.version),

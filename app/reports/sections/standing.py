@@ -33,7 +33,7 @@ def caveats(session: Session) -> list[str]:
                 "history. Joint stiffness depends on the seating."
             )
         )
-    if kinds := dict.fromkeys(str(one.content.get("kind", one.part)) for one in session.newer):
+    if kinds := dict.fromkeys(str(part.content.get("kind", part.part)) for part in session.newer):
         lines.append(tr(_NEWER, what=tr("part of this session ({names})", names=", ".join(kinds))))
     return lines
 
@@ -47,8 +47,8 @@ def newer_scores(scales: Sequence[str]) -> str:
 
 
 def effect_on_walls(session: Session) -> str:
-    """For whoever corrects it."""
-    if not any(Known.GUIDED_RANGE in one.gives for one in session.assessments):
+    """Return a warning for whoever corrects a session that sets the soft walls."""
+    if not any(Known.GUIDED_RANGE in result.gives for result in session.assessments):
         return ""
     return tr(
         "This session holds a guided range, so correcting it can change or remove the soft walls. "

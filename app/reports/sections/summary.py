@@ -25,15 +25,16 @@ def _score(score: Score) -> str:
 
 
 def findings(session: Session, reports: Reports, scores: Sequence[Score] = ()) -> dict[str, str]:
-    """By topic, with the clinical scores of that day."""
+    """Return a few sentences for each topic, including the clinical scores of that day."""
     planned = {step.kind for step in session.programme.steps}
     names = [step.kind.label.lower() for step in session.programme.steps]
     steps = together(names if len(names) <= STEPS_SHOWN else dict.fromkeys(names), ", ")
-    found = {
-        tr("Programme"): worded(session.programme.label) + f": {steps}" * (len(planned) > 1) + "."
+    topics = {
+        tr("Programme"): worded(session.programme.label)
+        + (f": {steps}." if len(planned) > 1 else ".")
     }
     if session.finished_early:
-        found[tr("Programme")] += f" {FINISHED_EARLY}"
+        topics[tr("Programme")] += f" {FINISHED_EARLY}"
     for report in reports:
         if results := report.results_in(session):
             said = report.finding(session, results)
@@ -41,21 +42,21 @@ def findings(session: Session, reports: Reports, scores: Sequence[Score] = ()) -
             said = report.missing(session) if isinstance(report, StandardReport) else ""
         if said:
             topic = tr(report.topic)
-            found[topic] = f"{found.get(topic, '')} {said}".lstrip()
+            topics[topic] = f"{topics.get(topic, '')} {said}".lstrip()
     if (done := dose.of_session(session, reports)).bouts:
-        found[tr("Dose")] = dose.sentence(done)
+        topics[tr("Dose")] = dose.sentence(done)
     if that_day := [s for s in scores if s.day == session.day]:
-        found[tr("Scores")] = ". ".join(map(_score, that_day)) + "."
+        topics[tr("Scores")] = ". ".join(map(_score, that_day)) + "."
     if warnings := sum(event.kind is EventKind.WARNING for event in session.events):
-        found[tr("Warnings")] = tr(
+        topics[tr("Warnings")] = tr(
             "{warnings}: see Events.",
             warnings=tr_count("{count} warning", "{count} warnings", warnings),
         )
-    return found
+    return topics
 
 
 def stops(session: Session) -> list[str]:
-    """The last few, which include the one that ended the session."""
+    """Describe the last few stops, which include any that ended the session."""
     events = session.stops
     lines = [
         tr("Stop after {time}. {reason}", time=duration(e.time_s), reason=tr(e.text))

@@ -32,15 +32,15 @@ def date_ticks(days: Sequence[float]) -> Ticks:
     first, last = round(min(days)), round(max(days))
     dates = [date.fromordinal(n) for n in range(first, last + 1)]
     if last - first > 150:
-        months = [one for one in dates if one.day == 1]
+        months = [when for when in dates if when.day == 1]
         return [
-            (one.toordinal(), day_in_brief(one, "MMM yyyy"))
-            for one in months[:: -(-len(months) // 4)]
+            (when.toordinal(), day_in_brief(when, "MMM yyyy"))
+            for when in months[:: -(-len(months) // 4)]
         ]
     every = max(-(-(last - first) // 4), 1)
     if every > 3 or last - first == 7:
         every += -every % 7  # whole weeks
-    return [(one.toordinal(), day_in_brief(one, "d MMM")) for one in dates[::every]]
+    return [(when.toordinal(), day_in_brief(when, "d MMM")) for when in dates[::every]]
 
 
 def band(trend: Trend, ink: Ink = Ink.BLUE, possible: tuple[float, float] = ANY) -> Series:
@@ -106,10 +106,10 @@ def measure_chart(courses: Sequence[Course], sessions: Sequence[Session]) -> Cha
 
 
 def score_charts(scale: Scale, scores: Sequence[Score]) -> Iterator[Chart]:
-    """Two muscles to a chart: grades coincide so often that more would hide one another."""
-    own = [score for score in scores if score.scale is scale]
-    muscles = list(by_muscle(own).items())
-    ticks = date_ticks([score.day.toordinal() for score in own])
+    """Draw two muscles to a chart. Grades coincide so often that more would hide one another."""
+    of_scale = [score for score in scores if score.scale is scale]
+    muscles = list(by_muscle(of_scale).items())
+    ticks = date_ticks([score.day.toordinal() for score in of_scale])
     every = next(n for n in (1, 2, 11, 19, 30, 45) if (len(scale.codes) - 1) / n <= 6)
     rungs = list(enumerate(scale.codes))[::every]
     for start in range(0, len(muscles), 2):

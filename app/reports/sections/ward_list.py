@@ -9,14 +9,19 @@ def to_add(listed: WardList) -> list[list[str]]:
     sides = {Side.LEFT: tr("Left"), Side.RIGHT: tr("Right"), None: tr("Not recorded")}
     rows = [[tr("ID"), tr("Name"), tr("Date of birth"), tr("Affected side"), tr("To check")]]
     for entry in listed.entries:
-        if one := entry.patient:
-            born = local_day(one.born) if one.born else ""
-            rows.append([one.id, one.name, born, sides[one.affected_side], worded(entry.remark)])
+        if patient := entry.patient:
+            born = local_day(patient.born) if patient.born else ""
+            rows.append(
+                [patient.id, patient.name, born, sides[patient.affected_side], worded(entry.remark)]
+            )
     return rows
 
 
 def to_skip(listed: WardList) -> list[list[str]]:
-    rows = [[worded(one.place), one.id, one.name, worded(one.remark)] for one in listed.skipped]
+    rows = [
+        [worded(entry.place), entry.id, entry.name, worded(entry.remark)]
+        for entry in listed.skipped
+    ]
     return [[tr("Where"), tr("ID"), tr("Name"), tr("Why")], *rows]
 
 
