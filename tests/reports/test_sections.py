@@ -26,11 +26,11 @@ from app.reports.session_json import session_json
 from app.reports.shapes import Ink, Line, Text
 
 
-@pytest.mark.parametrize("size", [(240, 178), (700, 420)])
 def first_and_latest(sessions, reports):
     return progress.first_and_latest(courses(sessions, reports), sessions, reports)
 
 
+@pytest.mark.parametrize("size", [(240, 178), (700, 420)])
 def test_every_chart_stays_inside_its_frame(size, cases, a_year):
     record, session = cases["everything"]
     sections = session_sections(
