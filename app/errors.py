@@ -11,10 +11,12 @@ OUT_OF_MEMORY = phrase(
 
 
 class ArmloopError(Exception):
-    """Something the user can put right. The message is a plain sentence that names the cause."""
+    """This is something the user can put right. The message is a plain sentence that names the
+    cause."""
 
     def __str__(self) -> str:
-        """The phrase itself, so that the window can still put it into the user's language."""
+        """Return the phrase itself, so that the window can still put it into the user's
+        language."""
         said = self.args[0] if len(self.args) == 1 else None
         return said if isinstance(said, str) else super().__str__()
 

@@ -22,7 +22,7 @@ class Feature:
 
 @dataclass(frozen=True)
 class Judgement:
-    """What a feature makes of a user's file: see `FileMethod`."""
+    """This is what a feature makes of a user's file: see `FileMethod`."""
 
     section: Section
     json: dict[str, Any]

@@ -36,7 +36,7 @@ def kernel(function: F) -> F:
 
 
 def _files_of(function: Callable[..., Any]) -> set[str]:
-    """Where it, the named tuples that it takes, and all that it calls are written."""
+    """Return where it, the named tuples that it takes, and all that it calls are written."""
     tuples = (kind for kind in function.__annotations__.values() if hasattr(kind, "_fields"))
     files = {inspect.getfile(function), *map(inspect.getfile, tuples)}
     for called in map(function.__globals__.get, function.__code__.co_names):
@@ -48,7 +48,7 @@ def _files_of(function: Callable[..., Any]) -> set[str]:
 
 
 def bound(function: Callable[..., R], *first: object) -> Callable[..., R]:
-    """A kernel, compiled now, with its first arguments fixed. It cannot be pickled.
+    """Return a kernel, compiled now, with its first arguments fixed. It cannot be pickled.
 
     Its arrays come first, and must all be fixed. The rest are numbers, which are converted to their
     annotated types. So no later call can start a compilation, and none pays for numba's look at
@@ -78,7 +78,7 @@ def _numba_type(kind: Any) -> object:
 
 
 def layout(**fields: object) -> np.dtype[np.void]:
-    """The type of a record. Each field is a type, or a type and a shape."""
+    """Return the type of a record. Each field is a type, or a type and a shape."""
     return np.dtype(list(fields.items()), align=True)
 
 

@@ -33,7 +33,7 @@ _for_now: ContextVar[str | None] = ContextVar("language", default=None)
 
 
 def use(code: str) -> None:
-    """From now on, in every thread."""
+    """Use this language from now on, in every thread."""
     global _usual
     _usual = code
 
@@ -44,7 +44,7 @@ def current() -> str:
 
 @contextlib.contextmanager
 def speaking(code: str | None) -> Iterator[None]:
-    """Within the block, in this thread. With no code, nothing changes."""
+    """Use this language within the block, in this thread. With no code, nothing changes."""
     before = _for_now.set(code or _for_now.get())
     try:
         yield
@@ -88,7 +88,7 @@ def local_day(day: date) -> str:
 
 
 def day_in_brief(day: date, pattern: str) -> str:
-    """By a pattern of Unicode's, such as `d MMM`."""
+    """Write the day by one of Unicode's patterns, such as `d MMM`."""
     from babel.dates import format_date
 
     return format_date(day, pattern, current())
@@ -104,7 +104,7 @@ class _Filler(string.Formatter):
 
     def format_field(self, value: Any, format_spec: str) -> str:
         if isinstance(value, list):
-            return " ".join(self.format_field(one, format_spec) for one in value)
+            return " ".join(self.format_field(item, format_spec) for item in value)
         if isinstance(value, date) and not format_spec:
             return local_day(value)
         text = format(value, format_spec)
@@ -124,7 +124,7 @@ def _filled(said: str, english: str, arguments: dict[str, Any]) -> str:
 
 
 def _kept(value: Any) -> Any:
-    """As something that can be stored, and sent to another process."""
+    """Return the value as something that can be stored, and sent to another process."""
     if isinstance(value, list):
         return [*map(_kept, value)]
     if isinstance(value, Real) and not isinstance(value, int):
@@ -133,7 +133,7 @@ def _kept(value: Any) -> Any:
 
 
 class Phrase(str):
-    """Reads as English, and remembers how it was put together.
+    """It reads as English, and remembers how it was put together.
 
     It stays a phrase when it is added to, or its case is changed. In an f-string it is worded at
     once. `str.join` would lose it: use `together`.
@@ -192,30 +192,31 @@ def phrase(wording: str, /, **arguments: Any) -> Phrase:
 
 
 def to_patient(wording: str, /, **arguments: Any) -> Phrase:
-    """A phrase for the patient's screen, which is translated into the patients' languages too."""
+    """Return a phrase for the patient's screen, which is translated into the patients' languages
+    too."""
     return Phrase.of(wording, arguments)
 
 
 def tr(text: str, /, **arguments: Any) -> str:
-    """Never for a text that a user typed: that goes in as an argument."""
+    """Word the text now. A text that a user typed must go in as an argument instead."""
     if isinstance(text, Phrase):
         arguments, text = text.arguments | arguments, str(text.wording)
     return text and _filled(catalogue(current()).gettext(text), text, arguments)
 
 
-def tr_count(one: str, many: str, count: int, /, **arguments: Any) -> str:
-    """The form that suits the number, which is there as `{count}`."""
-    said = catalogue(current()).ngettext(one, many, count)
-    return _filled(said, one if count == 1 else many, arguments | {"count": count})
+def tr_count(singular: str, many: str, count: int, /, **arguments: Any) -> str:
+    """Return the form that suits the number, which is there as `{count}`."""
+    said = catalogue(current()).ngettext(singular, many, count)
+    return _filled(said, singular if count == 1 else many, arguments | {"count": count})
 
 
 def worded(text: str) -> str:
-    """A phrase in the reader's language. Any other text stays as it is."""
+    """Return a phrase in the reader's language. Any other text stays as it is."""
     return tr(text) if isinstance(text, Phrase) else text
 
 
 def together(parts: Iterable[str], between: str = " ") -> str:
-    """Joined, without those that are empty."""
+    """Join the parts, without those that are empty."""
     named = {f"p{k}": part for k, part in enumerate(filter(None, parts))}
     if len(named) == 1:
         return named.popitem()[1]

@@ -28,7 +28,8 @@ _LINE = logging.Formatter("%(asctime)s %(levelname)s [%(process)d] %(message)s")
 
 
 class Impersonal(str):
-    """A word of the program's own, such as a command's name. Never one that a user typed."""
+    """This is a word of the program's own, such as a command's name. Never one that a user
+    typed."""
 
 
 def note(what: LiteralString, **facts: object) -> None:
@@ -70,7 +71,7 @@ def _shown(fact: object) -> str:
 
 
 def _wording(phrase: Phrase) -> str:
-    """The sentence as the program has it, with only other such sentences filled in."""
+    """Return the sentence as the program has it, with only other such sentences filled in."""
     wording = str(phrase.wording)
     for name, value in phrase.arguments.items():
         if isinstance(value, Phrase):
@@ -79,7 +80,8 @@ def _wording(phrase: Phrase) -> str:
 
 
 def _chain(error: BaseException | None) -> Iterator[str]:
-    """The error, and then what caused it. Modules stand for paths, which hold the user's name."""
+    """Yield the error, and then what caused it. Modules stand for paths, which hold the user's
+    name."""
     seen = set()
     while error and id(error) not in seen:
         seen.add(id(error))

@@ -13,7 +13,7 @@ _PACKED = {"code", "arguments", "text"}
 
 
 class Message(Phrase):
-    """A phrase with a code that never changes. Call it to fill in its arguments.
+    """This is a phrase with a code that never changes. Call it to fill in its arguments.
 
     >>> lap = Message("example", "Lap {lap} is done.")(lap=3)
     >>> str(lap), lap.code, lap.arguments
@@ -43,7 +43,8 @@ def code_of(sentence: str) -> str:
 
 
 def packed(value: Any, inside: bool = False) -> Any:
-    """For JSON, with each message as an object. Its English is for whoever lacks the code.
+    """Return the value for JSON, with each message as an object. Its English is for whoever lacks
+    the code.
 
     A phrase inside a message, such as a device's error, has its wording for a code.
     """
@@ -56,12 +57,12 @@ def packed(value: Any, inside: bool = False) -> Any:
 
 
 def wording_of(text: str) -> dict[str, Any] | None:
-    """Any phrase, packed. Other texts have none."""
+    """Return a phrase in its packed form. Other texts have none."""
     return packed(text, inside=True) if isinstance(text, Phrase) else None
 
 
 def unpacked(stored: dict[str, Any]) -> Any:
-    """The `object_hook` that undoes `packed`."""
+    """Undo `packed`, as an `object_hook`."""
     if stored.keys() != _PACKED:
         return stored
     code, arguments, text = stored["code"], stored["arguments"], stored["text"]

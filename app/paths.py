@@ -13,7 +13,7 @@ ICON = RESOURCES / "armloop.svg"
 
 
 def guide() -> Path:
-    """The therapist's guide: inside an installed package, or in a checkout's docs."""
+    """Return the therapist's guide: inside an installed package, or in a checkout's docs."""
     installed = RESOURCES / "docs" / "guide.md"
     return installed if installed.exists() else RESOURCES.parent / "docs" / "guide.md"
 

@@ -8,7 +8,7 @@ from app.reports.shapes import Fill, Ink, Line, Shape, ring
 
 @dataclass(frozen=True)
 class Gauge:
-    """A figure that is shown while it changes."""
+    """This is a figure that is shown while it changes."""
 
     text: str
     share: float  # of the bar

@@ -49,16 +49,23 @@ JOINED: dict[str, tuple[str, list[tuple[str, dict[str, Any]]]]] = {
     "therapy": (
         phrase("Therapy"),
         [
-            ("measure", {}), ("train", _WARM_UP),
-            ("gather", {"minutes": 5.0}), (REST, {}),
-            ("train", {"minutes": 3.0}), (REST, {}),
-            ("catch", {"minutes": 5.0}), (REST, {}),
-            ("wipe", {"minutes": 4.0}), (REST, {}),
-            ("balance", {"minutes": 4.0}), (REST, {}),
-            ("gather", {"minutes": 3.0}), ("measure", {}),
+            ("measure", {}),
+            ("train", _WARM_UP),
+            ("gather", {"minutes": 5.0}),
+            (REST, {}),
+            ("train", {"minutes": 3.0}),
+            (REST, {}),
+            ("catch", {"minutes": 5.0}),
+            (REST, {}),
+            ("wipe", {"minutes": 4.0}),
+            (REST, {}),
+            ("balance", {"minutes": 4.0}),
+            (REST, {}),
+            ("gather", {"minutes": 3.0}),
+            ("measure", {}),
         ],
     ),
-}  # fmt: skip
+}
 
 
 @cache
@@ -73,25 +80,30 @@ def features() -> "list[Feature]":
 
 @cache
 def kinds() -> Kinds:
-    own = {key: programme for one in choices() for key, programme in one.programmes.items()}
-    steps = Kinds(programmes=own).steps
+    of_features = {
+        key: programme for offered in choices() for key, programme in offered.programmes.items()
+    }
+    steps = Kinds(programmes=of_features).steps
     joined = {
         key: Programme(name, tuple(Step(steps[kind], **values) for kind, values in parts))
         for key, (name, parts) in JOINED.items()
     }
-    bases = tuple(one.settings for one in reversed(choices()) if one.settings)
+    bases = tuple(offered.settings for offered in reversed(choices()) if offered.settings)
     whole = make_dataclass("Prescription", [], bases=bases, frozen=True)
-    stored_as = frozenset(one.stored_as for one in choices() if one.stored_as)
-    return Kinds(whole, joined | own, stored_as, _assessments)
+    stored_as = frozenset(offered.stored_as for offered in choices() if offered.stored_as)
+    return Kinds(whole, joined | of_features, stored_as, _assessments)
 
 
 def _assessments() -> dict[str, type[Assessment]]:
     pairs = zip(choices(), features(), strict=True)
-    return {one.stored_as: feature.report.result for one, feature in pairs if one.stored_as}
+    return {
+        offered.stored_as: feature.report.result for offered, feature in pairs if offered.stored_as
+    }
 
 
 def prescribed(**values: Any) -> Prescription:
-    """The defaults, but for these values. Raises ArmloopError if they make no prescription."""
+    """Return the defaults, but for these values. Raises ArmloopError if they make no
+    prescription."""
     made = with_values(kinds().prescription(), values)
     made.check()
     return made
@@ -104,7 +116,9 @@ def programme(key: str = STANDARD) -> Programme:
 def step_types() -> "dict[StepKind, StepType]":
     from app.session.steps import RESTING
 
-    return {REST: RESTING} | {kind: own for one in features() for kind, own in one.steps.items()}
+    return {REST: RESTING} | {
+        kind: step_type for feature in features() for kind, step_type in feature.steps.items()
+    }
 
 
 def reports() -> "Reports":

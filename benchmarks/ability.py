@@ -10,7 +10,7 @@ from random import Random
 
 import numpy as np
 
-from app.features.position_sense.analysis import Response, Staircase
+from app.features.position_sense.analysis import SenseAnswer, Staircase
 from app.features.position_sense.protocol import LONGEST_M
 from app.features.position_sense.result import TRIALS, sense_result
 from app.features.reaching.analysis.hand_speed import stretches
@@ -79,7 +79,7 @@ def observed(sense_m, seed):
     stairs, answers = Staircase(LONGEST_M), []
     for _ in range(TRIALS):
         moved = rng.choice((-1, 1)) * stairs.distance_m
-        answers.append(Response(moved, feels_right(traits, moved, rng)))
+        answers.append(SenseAnswer(moved, feels_right(traits, moved, rng)))
         stairs.answered(answers[-1].correct)
     return sense_result(answers, 0, LONGEST_M, 0)
 

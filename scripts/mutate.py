@@ -44,6 +44,7 @@ HARDWARE = "faults/test_hardware_faults.py"
 ACTIVITIES = "control/activities/test_limits.py"
 OWN_LIMITS = "features/test_own_limits.py"
 OWN_RANGES = "features/test_own_ranges.py"
+BOWL = "faults/test_game_limits.py::test_the_bowl_dies_down_on_a_handle_that_is_let_go"
 EASING = "session/test_easing.py"
 # The file, the functions and constants that guard (all, if none is named) and its tests.
 TARGETS = {
@@ -92,7 +93,10 @@ TARGETS = {
     "app/games/slot.py": ("FASTEST_WALL_M_S push", ACTIVITIES),
     "app/control/activities/stretch.py": ("FORCE_SHARE step", ACTIVITIES),
     "app/control/activities/traverse.py": ("step", ACTIVITIES),
-    "app/features/balance/activity.py": ("MOST_PULL_N _help", OWN_LIMITS),
+    "app/features/balance/activity.py": (
+        "MOST_PULL_N _help",
+        f"{OWN_LIMITS} {BOWL}",
+    ),
     "app/features/catch/activity.py": ("", OWN_LIMITS),
     "app/features/catch/protocol.py": ("FASTEST_FISH_M_S", OWN_RANGES),
     "app/features/circles/protocol.py": ("RESTING_M_S _wait_for_rest", OWN_LIMITS),

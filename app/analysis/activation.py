@@ -15,7 +15,7 @@ SETTLED_S = 1.5
 
 @dataclass(frozen=True)
 class Prior:
-    """What is expected of an unknown before any data, and its bounds."""
+    """This is what is expected of an unknown before any data, and its bounds."""
 
     usual: float
     spread: float
@@ -31,7 +31,7 @@ ACTIVATION = {
 
 
 class Activation:
-    """For evenly spaced signals, which rested at their first values before they began."""
+    """It takes evenly spaced signals, which rested at their first values before they began."""
 
     def __init__(self, count: int, dt: float) -> None:
         self._size = fft.next_fast_len(count + round(SETTLED_S / dt), real=True)
@@ -40,8 +40,8 @@ class Activation:
 
     def __call__(self, drive: Array, shape: Shape) -> Array:
         """`drive` has a column for each signal."""
-        if (own := tuple(shape[name] for name in ACTIVATION)) != self._shape:
-            self._shape = delay, log_hertz, ratio = own
+        if (activation := tuple(shape[name] for name in ACTIVATION)) != self._shape:
+            self._shape = delay, log_hertz, ratio = activation
             s = self._s / (math.tau * math.exp(log_hertz))
             self._response = np.exp(-self._s * delay) / (1 + (2 * ratio + s) * s)
         spectrum = fft.rfft(drive - drive[0], self._size, axis=0) * self._response

@@ -71,7 +71,7 @@ class _Mending:
         self._look()
 
     def _move(self, why: Message, rows: NDArray[np.intp], steps: Array, target: bool) -> None:
-        """Takes each step out of all that follows its row."""
+        """Take each step out of all that follows its row."""
         shift = np.zeros_like(self.whole.position)
         shift[self.rows[rows]] = steps
         shift = shift.cumsum(axis=0)
@@ -82,7 +82,8 @@ class _Mending:
         self._look()
 
     def zeros(self) -> None:
-        """Runs of zeros that the hand neither came to nor left from. They may be most rows."""
+        """Leave out runs of zeros that the hand neither came to nor left from. They may be most
+        rows."""
         position = self.part.position
         zero = np.asarray(~position.any(axis=1))
         if not zero.any() or zero.all():
@@ -111,7 +112,8 @@ class _Mending:
             self.whole = replace(self.whole, target=self.whole.position + ahead)
 
     def freezes(self) -> None:
-        """A value that repeats, and then a step that makes up for the time."""
+        """Leave out a value that repeats and is then followed by a step that makes up for the
+        time."""
         changes, time = self.changes, self.part.time
         if len(changes.rows) < 3:
             return
@@ -128,7 +130,8 @@ class _Mending:
         self._leave_out([(FROZEN, began[i] + 1, changes.rows[i]) for i in np.flatnonzero(frozen)])
 
     def stalls(self) -> None:
-        """As `freezes`, where one axis goes on, or noise has been added to the frozen value."""
+        """Do as `freezes` does, where one axis goes on or noise has been added to the frozen
+        value."""
         position, spans = self.part.position, []
         for row, jump in islice(zip(*self.changes.jumps(), strict=True), MOST_STALLS):
             along = position[max(row - LONGEST_STALL_ROWS, 0) : row + 4] @ jump / (jump @ jump)
@@ -156,17 +159,22 @@ class _Mending:
         return bool(stuck or (short and np.linalg.norm(out + back) < np.linalg.norm(out) / 2))
 
     def strays(self, long_ends: bool) -> None:
-        """Rows that lie between a jump and its return, or beyond a jump near either end."""
+        """Leave out rows that lie between a jump and its return, or beyond a jump near either
+        end."""
         position, (rows, steps) = self.part.position, self.changes.jumps()
         if not 0 < len(rows) <= max(MOST_JUMPS * len(position), 2):
             return
         row_s = self.part.seconds / (len(position) - 1) or math.inf
         middle = np.median(position[:: len(position) // 1000 + 1], axis=0)
 
-        def stray(own: Array) -> bool:
-            stuck = long_ends and len(own) < len(position) / 2 and not np.ptp(own, axis=0).any()
-            brief = len(own) <= min(LONGEST_FALSE_END_S / row_s, len(position) / 10)
-            return len(own) <= STRAY_ROWS or stuck or (long_ends and brief)
+        def stray(candidate: Array) -> bool:
+            stuck = (
+                long_ends
+                and len(candidate) < len(position) / 2
+                and not np.ptp(candidate, axis=0).any()
+            )
+            brief = len(candidate) <= min(LONGEST_FALSE_END_S / row_s, len(position) / 10)
+            return len(candidate) <= STRAY_ROWS or stuck or (long_ends and brief)
 
         spans, i = [], 0
         while i < len(rows):

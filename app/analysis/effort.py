@@ -29,7 +29,7 @@ def _lately(force: Array) -> Array:
 
 
 class Effort:
-    """Takes samples at about `RATE_HZ`."""
+    """It takes samples at about `RATE_HZ`."""
 
     def __init__(self) -> None:
         self._rows: deque[list[complex]] = deque(maxlen=REMEMBERED)
@@ -40,19 +40,19 @@ class Effort:
         self._fresh += len(position)
 
     def share(self) -> float:
-        """Of the way that the hand has gone since the last call."""
+        """Return the patient's share of the way that the hand has gone since the last call."""
         fresh, self._fresh = self._fresh, 0
         if not fresh:
             return 0.0
         position, velocity, force, helping = np.array(self._rows).T
         steps, way = np.abs(velocity) / RATE_HZ, np.exp(1j * np.angle(velocity))
         push = ndimage.uniform_filter1d((force / way).real, SMOOTH).clip(0)
-        own = (push + 1e-9) / (push + 1e-9 + _lately((helping / way).real.clip(0)))
+        patients_share = (push + 1e-9) / (push + 1e-9 + _lately((helping / way).real.clip(0)))
         pulled = (position / way).real < INWARDS * np.abs(position)
         if abs(steps @ way) < ONE_WAY * steps.sum():  # or a steady push would pass for a spring
             pulled |= (recoil_in_lap(position, velocity, force) / way).real > LEAST_PUSH_N
-        own *= np.where(pulled, _lately(push), _lately(push * ~pulled)) > LEAST_PUSH_N
+        patients_share *= np.where(pulled, _lately(push), _lately(push * ~pulled)) > LEAST_PUSH_N
         out = steps * ~pulled
-        shown = own @ out / max(out.sum(), LEAST_OUT_SHARE * steps.sum(), LEAST_OUT_M)
-        own[pulled] *= np.interp(shown, PROOF, (0, 1))
-        return float(own[-fresh:] @ steps[-fresh:] / max(steps[-fresh:].sum(), 1e-9))
+        shown = patients_share @ out / max(out.sum(), LEAST_OUT_SHARE * steps.sum(), LEAST_OUT_M)
+        patients_share[pulled] *= np.interp(shown, PROOF, (0, 1))
+        return float(patients_share[-fresh:] @ steps[-fresh:] / max(steps[-fresh:].sum(), 1e-9))

@@ -25,7 +25,7 @@ def lengths(vectors: Array) -> Array:
 
 @dataclass(frozen=True)
 class Changes:
-    """The steps in which a position changes. Its rows must all be numbers."""
+    """These are the steps in which a position changes. Its rows must all be numbers."""
 
     rows: NDArray[np.intp]  # that each step leads to
     steps: Array
@@ -53,7 +53,7 @@ class Changes:
         return cls(rows, steps, sizes, seconds, hold, least, scale)
 
     def jumps(self) -> tuple[NDArray[np.intp], Array]:
-        """The row after each jump, and what the step has beyond the movement around it."""
+        """Return the row after each jump, and what the step has beyond the movement around it."""
         at, last = np.flatnonzero(self.sizes > self.least), len(self.rows) - 1
         around = at[:, None] + NEIGHBOURS
         beyond = np.where(around < 0, at[:, None] + 3 - NEIGHBOURS, at[:, None] - 3 - NEIGHBOURS)
@@ -63,5 +63,5 @@ class Changes:
         excess = self.steps[at] - expected
         hardest = self.scale * HARDEST_M_S2 * self.seconds[at] ** 2
         possible = np.maximum(2 * lengths(expected), hardest)
-        found = lengths(excess) > np.maximum(possible, self.least)
-        return self.rows[at[found]], excess[found]
+        jumped = lengths(excess) > np.maximum(possible, self.least)
+        return self.rows[at[jumped]], excess[jumped]

@@ -29,12 +29,12 @@ class Limb:
 
     @property
     def span_m(self) -> tuple[float, float]:
-        """The nearest and the furthest that the hand may be from the shoulder."""
+        """Return the nearest and the furthest that the hand may be from the shoulder."""
         far, near = (abs(self.upper_m + self.fore_m * np.exp(1j * q)) for q in ELBOW_RANGE_RAD)
         return float(near), float(far)
 
     def angles(self, hand: Array) -> Array:
-        """Shoulder and elbow, a row for each row of `hand`."""
+        """Return the shoulder's and the elbow's angle, with a row for each row of `hand`."""
         reach = ((hand - [self.shoulder.real, self.shoulder.imag]) * self._mirror) @ [1, 1j]
         upper, fore = self.upper_m, self.fore_m
         cosine = (np.abs(reach) ** 2 - upper**2 - fore**2) / (2 * upper * fore)
@@ -43,21 +43,21 @@ class Limb:
         return np.column_stack([np.unwrap(shoulder), elbow])
 
     def jacobian(self, angles: Array) -> Array:
-        """The hand's velocity per unit of each joint's: a 2×2 matrix for each row."""
+        """Return the hand's velocity per unit of each joint's: a 2×2 matrix for each row."""
         fore = 1j * self.fore_m * np.exp(1j * angles.sum(axis=1))
         columns = np.column_stack([1j * self.upper_m * np.exp(1j * angles[:, 0]) + fore, fore])
         jacobian: Array = np.stack([columns.real, columns.imag], axis=1) * self._mirror[:, None]
         return jacobian
 
     def at_hand(self, angles: Array, joint_matrices: Array) -> Array:
-        """J⁻ᵀ·R·J⁻¹: what the joints' stiffness or viscosity feels like at the hand."""
+        """Return j⁻ᵀ·R·J⁻¹: what the joints' stiffness or viscosity feels like at the hand."""
         inverse = np.linalg.inv(self.jacobian(angles))
         matrices: Array = inverse.mT @ joint_matrices @ inverse
         return matrices
 
 
 def inertia_terms(angles: Array, speeds: Array, accelerations: Array) -> Array:
-    """Y, a 2×3 matrix for each row, such that I(q)·q̈ + H(q̇, q) = Y·(Z1, Z2, Z3)."""
+    """Return y, a 2×3 matrix for each row, such that I(q)·q̈ + H(q̇, q) = Y·(Z1, Z2, Z3)."""
     cosine, sine = np.cos(angles[:, 1]), np.sin(angles[:, 1])
     (w1, w2), (a1, a2) = speeds.T, accelerations.T
     shoulder = [a1, cosine * (2 * a1 + a2) - sine * w2 * (2 * w1 + w2), a2]

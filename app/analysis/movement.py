@@ -52,7 +52,7 @@ class PathScore:
 
 
 def sparc(speed: Array, rate: float) -> float | None:
-    """Spectral arc length (Balasubramanian et al. 2015) of a speed sampled at `rate` Hz."""
+    """Return spectral arc length (Balasubramanian et al. 2015) of a speed sampled at `rate` Hz."""
     if not np.any(speed):
         return None
     size = 2 ** (math.ceil(math.log2(len(speed))) + SPARC_PADDING)
@@ -66,7 +66,7 @@ def sparc(speed: Array, rate: float) -> float | None:
 
 
 def ldlj(velocity: Array, rate: float) -> float | None:
-    """Log dimensionless jerk, −ln(T³ / peak speed² · ∫|v''|² dt), with a column per axis."""
+    """Return log dimensionless jerk, −ln(T³ / peak speed² · ∫|v''|² dt), with a column per axis."""
     velocity = velocity.reshape(len(velocity), -1)
     jerk = np.sum(np.diff(velocity, 2, axis=0) ** 2) * rate**3
     if not jerk:
@@ -75,7 +75,7 @@ def ldlj(velocity: Array, rate: float) -> float | None:
 
 
 def roundness(position: Array) -> float:
-    """Minor over major axis of the area that the path spans: 1 for a circle, 0 for a line.
+    """Return minor over major axis of the area that the path spans: 1 for a circle, 0 for a line.
 
     Taken from the area and not from the samples, so that a pause does not change it.
     """
@@ -94,7 +94,8 @@ def roundness(position: Array) -> float:
 
 
 def path_length(recording: Recording) -> float:
-    """Along straight lines between the samples, taken about 5 ms apart if they are closer."""
+    """Return the length along straight lines between the samples, taken about 5 ms apart if they
+    are closer."""
     position = recording.position
     if len(position) < 2:
         return 0.0
@@ -105,7 +106,7 @@ def path_length(recording: Recording) -> float:
 
 
 def rms_error(recording: Recording) -> float | None:
-    """The hand's distance from the target, over the rows that have one."""
+    """Return the hand's distance from the target, over the rows that have one."""
     if recording.target is None:
         return None
     squares = np.sum((recording.position - recording.target) ** 2, axis=1)
@@ -114,7 +115,7 @@ def rms_error(recording: Recording) -> float | None:
 
 
 def _is_still(motion: SmoothPath, noise: float, rotary: bool) -> bool:
-    """Whether it stays within the sensor's noise, or only wanders about one spot."""
+    """Return whether it stays within the sensor's noise, or only wanders about one spot."""
     extent = motion.extent
     wanders = extent < (WANDER_RAD if rotary else WANDER_M) and motion.length > 4 * extent
     return extent <= max(STILL_M, 6 * noise) or wanders
@@ -128,7 +129,7 @@ def _has_jerk(motion: SmoothPath, noise: float) -> bool:
 
 
 def score_path(recording: Recording, origin_s: float | None = None) -> PathScore:
-    """Takes any sampling. Across a long gap, the path counts as a straight line.
+    """Score a path with any sampling. Across a long gap, the path counts as a straight line.
 
     The warnings' times count from `origin_s`, or else from the first row.
     """

@@ -53,18 +53,18 @@ def unit_problems(recording: Recording) -> list[str]:
     """The rows must all be numbers."""
     if len(recording.time) < 2 or not recording.seconds:
         return []
-    found: list[str] = []
+    problems: list[str] = []
     step = _step_s(recording)
     instant = recording.seconds < BRIEFEST_S and 1 / step > FAST_RATE_HZ
     if instant or not POSSIBLE_RATE_HZ[0] <= 1 / step <= POSSIBLE_RATE_HZ[1]:
-        found.append(ODD_RATE(step=step))
+        problems.append(ODD_RATE(step=step))
     span = max(float(np.ptp(axis)) for axis in recording.position.T)
     if span > WIDEST_M and not recording.rotary:
-        found.append(WRONG_UNIT(finding=ODD_SPAN(value=span, unit="m")))
+        problems.append(WRONG_UNIT(finding=ODD_SPAN(value=span, unit="m")))
     if recording.force is not None and (force := float(np.abs(recording.force).max())) > STRONGEST:
         unit = "N·m" if recording.rotary else "N"
-        found.append(WRONG_UNIT(finding=ODD_FORCE(value=force, unit=unit)))
-    return found
+        problems.append(WRONG_UNIT(finding=ODD_FORCE(value=force, unit=unit)))
+    return problems
 
 
 def _odd_mass(totals: Impedance, rotary: bool) -> list[str]:
@@ -91,7 +91,7 @@ def _jumps(recording: Recording, origin_s: float) -> list[str]:
         return []
     first, last = (float(time - origin_s) for time in recording.time[rows[[0, -1]]])
     size, unit = float(np.linalg.norm(excess[0])), "rad" if recording.rotary else "m"
-    more = [MORE_JUMPS(count=len(rows), time=last)] * (len(rows) > 1)
+    more = [MORE_JUMPS(count=len(rows), time=last)] if len(rows) > 1 else []
     return [JUMP(size=size, unit=unit, time=first), *more]
 
 

@@ -16,7 +16,7 @@ CIRCLE_MARGIN_M = 0.015  # room for the shaking
 
 @dataclass(frozen=True)
 class Reach:
-    """How far the hand got along each of 16 directions, counter-clockwise from +x."""
+    """This is how far the hand got along each of 16 directions, counter-clockwise from +x."""
 
     distances_m: tuple[float, ...]
 
@@ -25,7 +25,7 @@ class Reach:
         return cls(tuple((position @ _WAYS.T).max(axis=0).tolist()))
 
     def corners(self) -> list[Vec]:
-        """The outline, closed."""
+        """Return the outline, closed."""
         pairs = [[k % 16, (k + 1) % 16] for k in range(17)]
         return [complex(*np.linalg.solve(_WAYS[k], np.take(self.distances_m, k))) for k in pairs]
 
@@ -38,7 +38,8 @@ class Reach:
         return all(dot(position, way) <= distance + 1e-9 for way, distance in walls)
 
     def largest_circle(self, workspace: float) -> Circle:
-        """The largest circle that keeps a margin inside the range and stays in the workspace."""
+        """Return the largest circle that keeps a margin inside the range and stays in the
+        workspace."""
         ways = np.vstack([_WAYS, _WAYS[::4]])
         room = [distance - CIRCLE_MARGIN_M for distance in self.distances_m] + [workspace] * 4
         best = optimize.linprog(

@@ -15,7 +15,7 @@ SETTLED_S = 0.4  # after a turn, the muscle's drag has built up
 
 
 def recoil_in_lap(position: Plane, velocity: Plane, force: Plane) -> Plane:
-    """The part of the hand's force that a spring explains.
+    """Return the part of the hand's force that a spring explains.
 
     Effort lies along the movement, and a spring also pulls across it, so the spring is fitted
     mostly across. Where a path only goes out and back, it is what the two ways have in common.
@@ -34,7 +34,7 @@ def recoil_in_lap(position: Plane, velocity: Plane, force: Plane) -> Plane:
 
 @dataclass(frozen=True)
 class Recoil:
-    """A relaxed arm's force on the handle, near one straight line."""
+    """This is a relaxed arm's force on the handle, near one straight line."""
 
     middle: Vec = 0j
     way: Vec = 1
@@ -43,7 +43,8 @@ class Recoil:
 
     @classmethod
     def of(cls, recording: Recording, middle: Vec, way: Vec) -> "Recoil":
-        """From a slow movement out and back, in which drag changes sign and recoil does not."""
+        """Fit it from a slow movement out and back, in which drag changes sign and recoil does
+        not."""
         assert recording.hand_force is not None
         place = ((recording.position @ (1, 1j) - middle) / way).real
         speed = np.gradient(ndimage.gaussian_filter1d(place, 3), recording.time)

@@ -40,7 +40,7 @@ class Recording:
     @classmethod
     def joined(cls, pieces: Sequence["Recording"]) -> "Recording":
         signals = [piece.signals() for piece in pieces]
-        whole = {name: np.concatenate([own[name] for own in signals]) for name in signals[0]}
+        whole = {name: np.concatenate([piece[name] for piece in signals]) for name in signals[0]}
         return cls(**whole, rotary=pieces[0].rotary)
 
     def rounded(self) -> "Recording":

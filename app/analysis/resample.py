@@ -33,7 +33,7 @@ ALL_BRIDGED = Message(
 
 
 def between(recording: Recording, start_s: float | None, end_s: float | None) -> Recording:
-    """The rows from `start_s` to `end_s`, both counted from the first row."""
+    """Return the rows from `start_s` to `end_s`, both counted from the first row."""
     if start_s is None and end_s is None:
         return recording
     elapsed = (recording.time - recording.time[0]).round(9)
@@ -49,7 +49,7 @@ def between(recording: Recording, start_s: float | None, end_s: float | None) ->
 
 
 def complete_rows(recording: Recording) -> Recording:
-    """Without the rows whose position or force is not a number."""
+    """Return the recording without the rows whose position or force is not a number."""
     known = np.isfinite(recording.time)
     known &= np.isfinite(recording.position).all(axis=1)
     if recording.force is not None:
@@ -58,7 +58,7 @@ def complete_rows(recording: Recording) -> Recording:
 
 
 def long_gaps(time: Array) -> list[int]:
-    """The rows that follow a long gap."""
+    """Return the rows that follow a long gap."""
     steps = np.diff(time)
     if not steps.any():
         return []
@@ -69,7 +69,7 @@ def long_gaps(time: Array) -> list[int]:
 def longest_stretch(
     recording: Recording, origin_s: float | None = None
 ) -> tuple[Recording, list[str]]:
-    """The longest part without a long gap, and a warning if that is not all of it.
+    """Return the longest part without a long gap, and a warning if that is not all of it.
 
     The warning's times count from `origin_s`, or else from the first row.
     """
@@ -95,7 +95,8 @@ def longest_stretch(
 
 
 def bridged(recording: Recording, origin_s: float) -> tuple[Recording, list[str]]:
-    """With a smooth path across each long gap that is still short for a hand's movement.
+    """Return the recording with a smooth path across each long gap that is still short for a hand's
+    movement.
 
     A fit is never bridged like this, because its forces change too fast.
     """
@@ -119,7 +120,7 @@ def bridged(recording: Recording, origin_s: float) -> tuple[Recording, list[str]
             added.append((start + width * shares, polynomial.polyval(shares, curve).T))
     if not added:
         return recording, []
-    times, places = (np.concatenate(own) for own in zip(*added, strict=True))
+    times, places = (np.concatenate(parts) for parts in zip(*added, strict=True))
     signals = {"time": np.insert(time, after, times)}
     for name, values in recording.signals().items():
         if name != "time":
@@ -130,14 +131,14 @@ def bridged(recording: Recording, origin_s: float) -> tuple[Recording, list[str]
 
 
 def _print_step(time: Array) -> float:
-    """The last decimal place that the times use, or 0."""
+    """Return the last decimal place that the times use, or 0."""
     elapsed = time - time[0]
     places = (10.0**-digits for digits in range(7))
     return next((p for p in places if np.ptp(elapsed / p - np.round(elapsed / p)) < 1e-3), 0.0)
 
 
 def _even_times(time: Array) -> Array | None:
-    """The true times, if the samples were taken evenly and only their stamps are off."""
+    """Return the true times, if the samples were taken evenly and only their stamps are off."""
     grid, step = np.linspace(time[0], time[-1], len(time), retstep=True)
     error = np.abs(time - grid)
     if error.max() <= JITTER * step:
@@ -174,7 +175,7 @@ def _spread(time: Array) -> Array:
 
 
 def _grid(time: Array) -> Array:
-    """Keeps to the recording's own grid, if it has one with samples missing."""
+    """Return even times, on the recording's own grid if it has one with samples missing."""
     steps = np.diff(time)
     count = np.round(steps / np.median(steps[steps > 0])).sum()
     return np.linspace(0, time[-1], int(min(count, MOST_GROWTH * len(time))) + 1)
@@ -185,7 +186,7 @@ def _linear(grid: Array, time: Array, values: Array) -> Array:
 
 
 def _held(grid: Array, time: Array, force: Array) -> Array:
-    """The mean of the held force over each new step, which keeps its impulse."""
+    """Return the mean of the held force over each new step, which keeps its impulse."""
     step = grid[1]
     time, edges = np.append(time, time[-1] + step), np.append(grid, grid[-1] + step)
     impulse = np.cumsum(np.vstack([0 * force[:1], force * np.diff(time)[:, None]]), axis=0)

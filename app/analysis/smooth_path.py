@@ -21,7 +21,7 @@ FINEST_FIT_S = 0.004  # closer samples are averaged before a wider spline is tri
 
 @dataclass(frozen=True)
 class SmoothPath:
-    """A least-squares quintic spline.
+    """This is a least-squares quintic spline.
 
     Jerk from raw differences would measure the encoder, and a filter would ring at the ends.
     """
@@ -61,13 +61,19 @@ class SmoothPath:
         common = float(np.quantile(apart, 0.6)) / math.sqrt(free)
         spiky = noise > SPIKY * common
         return cls(
-            position, velocity, float(1 / (stride * step)), float(misfit), sums.size,
-            common if spiky else noise, spiky,
-        )  # fmt: skip
+            position,
+            velocity,
+            float(1 / (stride * step)),
+            float(misfit),
+            sums.size,
+            common if spiky else noise,
+            spiky,
+        )
 
     @classmethod
     def through_noise(cls, even: Recording, noise: float) -> "SmoothPath":
-        """With knots as far apart as the movement allows, by Mallows's Cp with twice its price."""
+        """Fit with knots as far apart as the movement allows, by Mallows's Cp with twice its
+        price."""
         block = max(int(FINEST_FIT_S * (len(even.time) - 1) / even.seconds), 1)
         if len(even.time) > 1000 * block > 1000:
             count = len(even.time) // block

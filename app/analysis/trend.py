@@ -33,7 +33,7 @@ class Verdict(StrEnum):
 
 
 @dataclass(frozen=True)
-class Line:
+class TrendLine:
     """Time is in weeks."""
 
     centre: float  # the time at which the level is best known
@@ -48,7 +48,7 @@ class Line:
         return self.level + self.slope * (week - self.centre)
 
     def band(self, week: float) -> float:
-        """The 95% half-width of `at`."""
+        """Return the 95% half-width of `at`."""
         spread = math.hypot(self.level_error, self.slope_error * (week - self.centre))
         return student(self.freedom) * spread
 
@@ -64,7 +64,8 @@ def student(freedom: int, confidence: float = 0.95) -> float:
 
 
 def wild_rows(design: Array, values: Array) -> list[int]:
-    """The rows that lie too far from the fit of the rest, by Rosner's test for many outliers."""
+    """Return the rows that lie too far from the fit of the rest, by Rosner's test for many
+    outliers."""
     rows, dropped, count = list(range(len(values))), list[int](), 0
     for _ in range(max(len(values) // DAYS_PER_WILD, 1)):
         if (freedom := len(rows) - design.shape[1] - 1) < 2:
@@ -92,28 +93,30 @@ def _correlation(weeks: Array, values: Array) -> float:
     return min(max(float(seen) + 2 / len(left), NEIGHBOURS[0]), NEIGHBOURS[1])
 
 
-def fit_line(weeks: Array, values: Array) -> Line:
-    """Of at least three different times, in order."""
+def fit_line(weeks: Array, values: Array) -> TrendLine:
+    """Fit a line to at least three different times, which are in order."""
     design = np.column_stack([np.ones(len(weeks)), weeks - weeks[0]])
     wild = wild_rows(design, values)
     kept = np.delete(np.arange(len(weeks)), wild)
     rows = np.column_stack([design, values])[kept]
     alike = _correlation(weeks[kept], values[kept]) ** np.diff(kept)[:, None]
     rows[1:] = (rows[1:] - alike * rows[:-1]) / np.sqrt(1 - alike**2)
-    one, time, value = rows.T
-    centre, level = time @ one / (one @ one), value @ one / (one @ one)
-    time, value = time - centre * one, value - level * one
+    ones, time, value = rows.T
+    centre, level = time @ ones / (ones @ ones), value @ ones / (ones @ ones)
+    time, value = time - centre * ones, value - level * ones
     slope, freedom = time @ value / (time @ time), len(kept) - 2
     scatter = max(math.sqrt(np.sum((value - slope * time) ** 2) / freedom), _rounding(values))
-    errors = scatter / math.sqrt(one @ one), scatter / math.sqrt(time @ time)
-    return Line(float(weeks[0] + centre), float(level), float(slope), *errors, freedom, tuple(wild))
+    errors = scatter / math.sqrt(ones @ ones), scatter / math.sqrt(time @ time)
+    return TrendLine(
+        float(weeks[0] + centre), float(level), float(slope), *errors, freedom, tuple(wild)
+    )
 
 
 @dataclass(frozen=True)
 class Trend:
     weeks: tuple[float, ...] = ()  # one for each day: its ordinal over seven
     values: tuple[float, ...] = ()
-    line: Line | None = None  # None with too few days
+    line: TrendLine | None = None  # None with too few days
     established: bool = False
     levelled_from: float | None = None  # the week since which it no longer clearly changes
 
@@ -131,15 +134,16 @@ class Trend:
 
     @property
     def goes_on(self) -> bool:
-        """Whether the latest days alone still show the change."""
-        recent = (np.array(own[-RECENT_DAYS:]) for own in (self.weeks, self.values))
+        """Return whether the latest days alone still show the change."""
+        recent = (np.array(series[-RECENT_DAYS:]) for series in (self.weeks, self.values))
         return (
             bool(self.sign) and self.levelled_from is None and fit_line(*recent).sign() == self.sign
         )
 
     @property
     def days_needed(self) -> int | None:
-        """About how many more would give a verdict, if the pace seen so far is real and lasts."""
+        """Return about how many more would give a verdict, if the pace seen so far is real and
+        lasts."""
         days = len(self.weeks)
         if not self.line:
             return LEAST_DAYS - days
@@ -150,7 +154,7 @@ class Trend:
         return int(enough[0]) if len(enough) else None
 
 
-def _held(weeks: Array, values: Array, line: Line) -> bool:
+def _held(weeks: Array, values: Array, line: TrendLine) -> bool:
     earlier = range(len(weeks) - 1, len(weeks) - HELD_FOR, -1)
     return bool(line.sign(SURE)) and all(
         count >= LEAST_DAYS and fit_line(weeks[:count], values[:count]).sign() == line.sign()

@@ -27,9 +27,15 @@ from app.whole_file import check_writable, whole_file
 @click.option("--yes", is_flag=True, help="Do not ask whether the handle is free.")
 @json_option
 def command(
-    robot: str | None, profile: str | None, fast: bool, spring: float | None, yes: bool,
-    plots: Path | None, as_json: bool, **only: bool,
-) -> None:  # fmt: skip
+    robot: str | None,
+    profile: str | None,
+    fast: bool,
+    spring: float | None,
+    yes: bool,
+    plots: Path | None,
+    as_json: bool,
+    **only: bool,
+) -> None:
     """Measure and store the robot's own forces, mass and sensors, with nobody at the handle."""
     from app.cli.watch import attend
     from app.reports.sections import robot as sections
@@ -59,15 +65,17 @@ def command(
             draft.write_bytes(pdf)
         say("\n".join([*notes, f"Saved {plots}."]), err=True)
     if as_json:
-        found = asdict(made) | {"made_at": made.made_at.isoformat()} if made else None
-        document = {"calibration": found, "checks": [asdict(check) for check in checks]}
+        as_dict = asdict(made) | {"made_at": made.made_at.isoformat()} if made else None
+        document = {"calibration": as_dict, "checks": [asdict(check) for check in checks]}
         print_json(document | {"passed": outcome.passed, "verdict": outcome.verdict})
     else:
         if whole := made and not tasks:
             print_section(sections.findings(made))
             print_section(sections.dynamics(made, made.applied_to(work.stage)))
         if checks:
-            print_table("Against the last calibration" * bool(whole), sections.check_table(checks))
+            print_table(
+                ("Against the last calibration" if whole else ""), sections.check_table(checks)
+            )
     if not outcome.passed:
         raise ArmloopError(outcome.verdict)
     if not as_json:

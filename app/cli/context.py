@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 def open_records() -> "Records":
-    """The clinic's records, or the example clinic's after `armloop --demo`."""
+    """Return the clinic's records, or the example clinic's after `armloop --demo`."""
     from app.services.records import open_clinic
 
     context = click.get_current_context()

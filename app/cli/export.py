@@ -47,10 +47,18 @@ BY_SUFFIX = {".pdf": "pdf", ".csv": "csv", ".xlsx": "xlsx", ".json": "fhir", ".t
 )
 @json_option
 def command(
-    session_id: str | None, form: str | None, output: Path, recording: int | None,
-    patient_id: str | None, first: date | None, last: date | None, comment: str,
-    research: bool, language: str, as_json: bool,
-) -> None:  # fmt: skip
+    session_id: str | None,
+    form: str | None,
+    output: Path,
+    recording: int | None,
+    patient_id: str | None,
+    first: date | None,
+    last: date | None,
+    comment: str,
+    research: bool,
+    language: str,
+    as_json: bool,
+) -> None:
     """Write a session's report, results or recording to a file."""
     from app.services import exports
     from app.whole_file import check_writable

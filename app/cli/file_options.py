@@ -24,12 +24,18 @@ _SECONDS = NumberRange(min=0)
 _OPTIONS = [
     click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path)),
     click.option(
-        "--column", "columns", multiple=True, metavar="ROLE=NAME",
+        "--column",
+        "columns",
+        multiple=True,
+        metavar="ROLE=NAME",
         help="A column, by name or by number from 1. ROLE is time, position, force, x, y, z, fx, "
         "fy, ax, ay, target_x or target_y.",
     ),
     click.option(
-        "--unit", "units", multiple=True, metavar="ROLE=UNIT",
+        "--unit",
+        "units",
+        multiple=True,
+        metavar="ROLE=UNIT",
         help="A column's unit, such as time=ms. length=cm serves every length that states none.",
     ),
     click.option("--sheet", metavar="NAME", help="The sheet or table of a file that has several."),
@@ -39,7 +45,7 @@ _OPTIONS = [
     click.option("--as-recorded", is_flag=True, help="Keep what looks like a sensor's artefact."),
     click.option("--from", "start_s", type=_SECONDS, metavar="S", help="Seconds after row one."),
     click.option("--to", "end_s", type=_SECONDS, metavar="S", help="Seconds after row one."),
-]  # fmt: skip
+]
 
 
 @dataclass(frozen=True)
@@ -83,7 +89,7 @@ class Source:
 
 
 def what_was_read(loaded: "Loaded") -> dict[str, Any]:
-    """For JSON."""
+    """Return the JSON keys that say how the file was read."""
     choice = loaded.choice
     return {
         "columns": {
@@ -121,8 +127,8 @@ def file_options(command: Callable[..., None]) -> Callable[..., None]:
         **others: Any,
     ) -> None:
         chosen = _by_role("--column", "ROLE=NAME", columns), _by_role("--unit", "ROLE=UNIT", units)
-        own = (others.pop(name) for name in ("rate", "trial", "as_recorded"))
-        command(Source(file, *chosen, sheet, MARKS.get(decimal or ""), *own), **others)
+        choices = (others.pop(name) for name in ("rate", "trial", "as_recorded"))
+        command(Source(file, *chosen, sheet, MARKS.get(decimal or ""), *choices), **others)
 
     decorated: Callable[..., None] = with_source
     for option in reversed(_OPTIONS):

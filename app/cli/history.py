@@ -36,7 +36,7 @@ def command(patient_id: str, as_json: bool) -> None:
     else:
         table = [["Session", "Started", "Status", "Arm", "Laps"]]
         for s in sessions:
-            arm = s.prescription.arm + ", simulated" * s.simulated
+            arm = s.prescription.arm + (", simulated" if s.simulated else "")
             laps = str(len(s.laps))
             table.append([s.id, moment(s.started_at), standing.status(s), arm, laps])
         print_table(patient.name, table)

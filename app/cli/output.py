@@ -120,9 +120,12 @@ def progress_bar() -> Iterator[Callable[[str, float], None]]:
     words = TextColumn("{task.description}", markup=False, table_column=Column(no_wrap=False))
     columns = (BarColumn(20), TaskProgressColumn(), words)
     with Progress(
-        *columns, console=screen, transient=True, disable=not screen.is_terminal,
+        *columns,
+        console=screen,
+        transient=True,
+        disable=not screen.is_terminal,
         redirect_stdout=False,
-    ) as bar:  # fmt: skip
+    ) as bar:
         task = bar.add_task("", total=1.0)
 
         def report(what: str, share: float) -> None:

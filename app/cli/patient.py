@@ -31,7 +31,7 @@ def _past(when: date) -> date:
 
 
 def _details(command: Callable[..., Any]) -> Callable[..., Any]:
-    """The options that `add` and `edit` share."""
+    """Add the options that `add` and `edit` share."""
     side = click.Choice(["right", "left"])
     side_or_none = click.Choice(["right", "left", "none"])
     languages = click.Choice([*PATIENT_LANGUAGES, "none"])
@@ -129,15 +129,15 @@ def edit(patient_id: str, reason: str, as_json: bool, **given: Any) -> None:
 @json_option
 def list_patients(search: str, as_json: bool) -> None:
     """List the patients whose name or ID contains SEARCH."""
-    found = open_records().patients.search(search, archived=True, most=None)
+    patients = open_records().patients.search(search, archived=True, most=None)
     if as_json:
         print_json(
-            {"patients": [{"id": p.id, "name": p.name, "archived": p.archived} for p in found]}
+            {"patients": [{"id": p.id, "name": p.name, "archived": p.archived} for p in patients]}
         )
     else:
         rows = [
-            [p.id, p.name, p.affected_side or "not recorded", "archived" * p.archived]
-            for p in found
+            [p.id, p.name, p.affected_side or "not recorded", ("archived" if p.archived else "")]
+            for p in patients
         ]
         print_table("Patients", [["ID", "Name", "Affected side", ""], *rows])
 
@@ -177,14 +177,14 @@ def goal(patient_id: str, text: str, remove: bool, **given: int | None) -> None:
 
     patients = open_records().patients
     seen = patients.get(patient_id)
-    own = list(seen.goals)
-    texts, text = [one.text for one in own], text.strip()
-    place = texts.index(same[0]) if (same := meant(text, texts)) else len(own)
+    goals = list(seen.goals)
+    texts, text = [existing.text for existing in goals], text.strip()
+    place = texts.index(same[0]) if (same := meant(text, texts)) else len(goals)
     if remove and not same:
         raise ArmloopError(f"Patient {seen.id} has no such goal.")
     changes: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
-    own[place : place + 1] = [] if remove else [replace([*own, Goal(text)][place], **changes)]
-    patients.update(replace(seen, goals=tuple(own)), seen)
+    goals[place : place + 1] = [] if remove else [replace([*goals, Goal(text)][place], **changes)]
+    patients.update(replace(seen, goals=tuple(goals)), seen)
     say("Removed." if remove else "Changed." if same else "Added.")
 
 

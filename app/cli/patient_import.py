@@ -19,21 +19,25 @@ ORDER_OPEN = "Give --day-first or --month-first to read the ambiguous dates."
 def _as_json(listed: "WardList") -> dict[str, Any]:
     added = [
         {
-            "id": one.id, "name": one.name, "born": one.born and str(one.born),
-            "side": one.affected_side, "row": entry.number, "remark": entry.remark,
+            "id": patient.id,
+            "name": patient.name,
+            "born": patient.born and str(patient.born),
+            "side": patient.affected_side,
+            "row": entry.number,
+            "remark": entry.remark,
         }
         for entry in listed.entries
-        if (one := entry.patient)
-    ]  # fmt: skip
+        if (patient := entry.patient)
+    ]
     skipped = [
         {
-            "id": one.id,
-            "name": one.name,
-            "row": one.number,
-            "place": one.place,
-            "reason": one.remark,
+            "id": skipped.id,
+            "name": skipped.name,
+            "row": skipped.number,
+            "place": skipped.place,
+            "reason": skipped.remark,
         }
-        for one in listed.skipped
+        for skipped in listed.skipped
     ]
     warnings = listed.warnings + [ORDER_OPEN] * listed.order_open
     return {"added": added, "skipped": skipped, "warnings": warnings}
@@ -47,7 +51,7 @@ def _show(listed: "WardList") -> None:
         print_table("To add", rows if any(row[-1] for row in rows[1:]) else [r[:-1] for r in rows])
     for place, patient_id, name, reason in ward_list.to_skip(listed)[1:]:
         who = f"{patient_id} {name}".strip()
-        say(f"Skipped: {place}{f' ({who})' * bool(who)}. {reason}")
+        say(f"Skipped: {place} ({who}). {reason}" if who else f"Skipped: {place}. {reason}")
     for line in (ward_list.how_read(listed), *listed.warnings, ORDER_OPEN * listed.order_open):
         if line:
             say(line)

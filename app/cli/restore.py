@@ -39,4 +39,4 @@ def command(context: click.Context, file: Path, dry_run: bool, as_json: bool) ->
         restored = None if dry_run else str(file)
         print_json({"restored": restored, "previous": kept and str(kept), "holds": holds})
     elif not dry_run:
-        say(f"Restored {file}." + f" The records that it replaced are in {kept}" * bool(kept))
+        say(f"Restored {file}." + (f" The records that it replaced are in {kept}" if kept else ""))

@@ -60,10 +60,20 @@ def _add_settings(command: WithLateOptions) -> None:
 @click.option("--report", type=click.Path(path_type=Path), help="Save the PDF here.")
 @json_option
 def command(
-    patient_id: str, robot: str | None, profile: str | None, fast: bool, sim_patient: str,
-    seed: int | None, programme: str, minutes: float | None, again: bool, therapist: str,
-    report: Path | None, as_json: bool, **given: Any,
-) -> None:  # fmt: skip
+    patient_id: str,
+    robot: str | None,
+    profile: str | None,
+    fast: bool,
+    sim_patient: str,
+    seed: int | None,
+    programme: str,
+    minutes: float | None,
+    again: bool,
+    therapist: str,
+    report: Path | None,
+    as_json: bool,
+    **given: Any,
+) -> None:
     """Measure the arm, train it, measure again, and store the session.
 
     At a terminal: p pauses, r resumes, s skips, c clears a stop, f finishes, Esc or Ctrl-C stops;

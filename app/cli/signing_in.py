@@ -62,7 +62,7 @@ def new_password(variable: str = NEW_PASSWORD) -> str:
 
 
 def with_recovery_key(attempt: Callable[[str], T]) -> T:
-    """For a backup that the clinic's own key, if it has one, does not open."""
+    """Ask for the recovery key, if the backup is one that the clinic's own key does not open."""
     from app.clinic.users import BackupKeyNeeded
     from app.services.protection import is_recovery_key
 

@@ -20,7 +20,7 @@ def command(file: Path, decimal: str | None, as_json: bool) -> None:
 
     table = read_dated(file, MARKS.get(decimal or ""))
     if as_json:
-        series = [verdicts.as_json(*one) for one in table.trends.items()]
+        series = [verdicts.as_json(*trend) for trend in table.trends.items()]
         print_json({"series": series, "warnings": table.warnings})
     else:
         print_section(section(table))

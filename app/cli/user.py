@@ -69,8 +69,8 @@ def password(context: click.Context, name: str | None) -> None:
 
     example = context.find_root().params["demo"]
     records, given = signed_in(lambda given: (open_clinic(example, given), given))
-    users, own = context.with_resource(records).users, records.access.name
-    if name and users.named(name).name != own:
+    users, signed_in_name = context.with_resource(records).users, records.access.name
+    if name and users.named(name).name != signed_in_name:
         records.access.require(Right.LOGINS)
         users.reset_password(name, new_password())
     else:

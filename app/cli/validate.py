@@ -38,7 +38,11 @@ def command(only: str, plots: Path | None, as_json: bool) -> None:
         for check in findings.checks
     ]
     if as_json:
-        notes = {one.label: findings.note for one, findings in results.items() if findings.note}
+        notes = {
+            experiment.label: findings.note
+            for experiment, findings in results.items()
+            if findings.note
+        }
         print_json({"checks": checks, "notes": notes})
     else:
         for experiment, findings in results.items():

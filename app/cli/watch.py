@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from typing import TypeVar
 
 from app.cli.output import is_terminal, progress_bar
-from app.session.controls import Answer, Controls, Intent, Pain, Request, State, Work
+from app.session.controls import Controls, Intent, Pain, Reply, Request, State, Work
 
 T = TypeVar("T")
 KEYS: dict[str, Request] = {
@@ -30,8 +30,8 @@ KEYS: dict[str, Request] = {
     "m": Intent.SMALLER,
     "l": Intent.LESS_FORCE,
     **{key: Pain(score) for score, key in enumerate("0123456789t")},
-    "<": Answer.FIRST,
-    ">": Answer.SECOND,
+    "<": Reply.FIRST,
+    ">": Reply.SECOND,
 }
 ARROWS = {
     **dict.fromkeys(("\x1b[D", "\x1bOD", "\xe0K", "\0K"), "<"),

@@ -31,8 +31,8 @@ def of_arm(sessions: Sequence[Session], arm: Side, simulated: bool) -> list[Sess
 
 
 def up_to(sessions: Sequence[Session], last: Session) -> list[Session]:
-    """That session and those of its arm before it. A voided one has no course."""
-    earlier = list(takewhile(lambda one: one.id != last.id, sessions))
+    """Return that session and those of its arm before it. A voided one has no course."""
+    earlier = list(takewhile(lambda session: session.id != last.id, sessions))
     return [] if last.voided else [*of_arm(earlier, last.prescription.arm, last.simulated), last]
 
 

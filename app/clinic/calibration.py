@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from datetime import datetime
 
-from app.analysis.stage.spectra import Response, Whiteness
+from app.analysis.stage.spectra import FrequencyResponse, Whiteness
 from app.control.stage import Axis, Rail, Stage
 
 # 95% half-widths of what has not been measured.
@@ -22,7 +22,7 @@ class AxisFindings:
     accelerometer_noise_m_s2: float | None = None
     jerk_density_m2_s5: float | None = None
     whiteness: Whiteness | None = None
-    response: Response | None = None
+    response: FrequencyResponse | None = None
     rail: Rail | None = None  # absent from an old calibration
     left_N_m: float | None = None  # rms stiffness that the maps left on the empty handle
     stiffness_doubt_N_m: float = UNMAPPED_N_M
@@ -79,7 +79,7 @@ class Calibration:
 
 @dataclass(frozen=True)
 class Check:
-    """One value, as expected and as found."""
+    """This is one value, as expected and as found."""
 
     name: str
     unit: str

@@ -23,7 +23,8 @@ class Support(StrEnum):
 
 @dataclass(frozen=True)
 class Bout:
-    """A lap or a reach. The time of one that went nowhere counts, but not as a repetition."""
+    """This is a lap or a reach. The time of one that went nowhere counts, but not as a
+    repetition."""
 
     support: Support
     active_s: float
@@ -38,8 +39,8 @@ class Dose:
     @classmethod
     def total(cls, doses: Iterable["Dose"]) -> "Dose":
         listed = list(doses)
-        bouts = tuple(bout for one in listed for bout in one.bouts)
-        return cls(bouts, sum(one.planned_s for one in listed))
+        bouts = tuple(bout for dose in listed for bout in dose.bouts)
+        return cls(bouts, sum(dose.planned_s for dose in listed))
 
     def only(self, support: Support) -> "Dose":
         return Dose(tuple(bout for bout in self.bouts if bout.support is support))
@@ -55,7 +56,7 @@ class Dose:
 
 @dataclass(frozen=True)
 class Exercised:
-    """All of one exercise in one session. It may have been planned and never begun."""
+    """This is all of one exercise in one session. It may have been planned and never begun."""
 
     name: str  # for programs: a game, or a path's shape
     label: str

@@ -19,9 +19,9 @@ _NAMES = {
     "affected_side": phrase("affected side"),
     "stroke_on": phrase("date of the stroke"),
 } | {
-    name: one.label.lower()
+    name: setting.label.lower()
     for group in _GROUPS.values()
-    for name, one in settings_of(group).items()
+    for name, setting in settings_of(group).items()
 }
 
 
@@ -58,21 +58,21 @@ def _worded(name: str, value: Any) -> str:
 
 
 def _fields(patient: Patient) -> dict[str, Any]:
-    own = {name: value for name, value in vars(patient).items() if name not in _GROUPS}
-    return own | {k: v for group in _GROUPS for k, v in vars(getattr(patient, group)).items()}
+    plain = {name: value for name, value in vars(patient).items() if name not in _GROUPS}
+    return plain | {k: v for group in _GROUPS for k, v in vars(getattr(patient, group)).items()}
 
 
 def changed(patient: Patient, fields: dict[str, Any]) -> Patient:
     """`fields` are the patient's own, and those of the seating, the screen and the dose."""
-    own = dict(fields)
+    values = dict(fields)
     for group, model in _GROUPS.items():
-        inner = {name: own.pop(name) for name in settings_of(model) if name in own}
-        own[group] = replace(getattr(patient, group), **inner)
-    return replace(patient, **own)
+        inner = {name: values.pop(name) for name in settings_of(model) if name in values}
+        values[group] = replace(getattr(patient, group), **inner)
+    return replace(patient, **values)
 
 
 def merged(seen: Patient, edited: Patient, stored: Patient) -> Patient:
-    """What was edited since `seen`, applied to what is stored now."""
+    """Return what was edited since `seen`, applied to what is stored now."""
     then, now = _fields(seen), _fields(stored)
     mine = {name: value for name, value in _fields(edited).items() if value != then[name]}
     if theirs := {name: now[name] for name in mine if now[name] not in (then[name], mine[name])}:

@@ -46,6 +46,6 @@ class Exercise:
 
     @property
     def label(self) -> str:
-        words = [SHAPE_LABELS[self.shape], phrase("clockwise") * self.clockwise]
-        words += [MODE_LABELS[self.mode].lower(), phrase("star game") * self.game]
+        words = [SHAPE_LABELS[self.shape], (phrase("clockwise") if self.clockwise else "")]
+        words += [MODE_LABELS[self.mode].lower(), (phrase("star game") if self.game else "")]
         return together(words, ", ")

@@ -32,15 +32,15 @@ class Goal:
 
 
 def t_score(levels: Sequence[int], weights: Sequence[int]) -> float:
-    """50 where goals turn out as expected, with a standard deviation of 10."""
+    """Return the T-score: 50 where goals turn out as expected, with a standard deviation of 10."""
     spread = math.sqrt((1 - ALIKE) * sum(w * w for w in weights) + ALIKE * sum(weights) ** 2)
     return 50 + 10 * sum(w * x for w, x in zip(weights, levels, strict=True)) / spread
 
 
 def attainment(goals: Sequence[Goal]) -> tuple[float, float] | None:
-    """At the start and now, over the goals that have been rated."""
+    """Return the T-scores at the start and now, over the goals that have been rated."""
     if not (
-        rated := [(one.start, one.level, one.weight) for one in goals if one.level is not None]
+        rated := [(goal.start, goal.level, goal.weight) for goal in goals if goal.level is not None]
     ):
         return None
     starts, levels, weights = zip(*rated, strict=True)

@@ -19,8 +19,9 @@ class Identifiers:
     system: str = ""  # the URI that the hospital gives its patients' IDs, if it is known
 
     def of(self, *names: object) -> uuid.UUID:
-        """The same for the same names, and for no other clinic."""
-        return uuid.uuid5(self.clinic, "/".join(f"{len(str(one))}:{one}" for one in names))
+        """Return an identifier that is the same for the same names, and differs in any other
+        clinic."""
+        return uuid.uuid5(self.clinic, "/".join(f"{len(str(name))}:{name}" for name in names))
 
     @property
     def patient_system(self) -> str:
@@ -28,7 +29,8 @@ class Identifiers:
 
 
 def read_system(typed: str) -> str:
-    """Empty for none. A bare OID, which is how many hospitals give theirs, becomes a URI."""
+    """Return the system's URI, or nothing for none. A bare OID, which is how many hospitals give
+    theirs, becomes a URI."""
     text = tidied(typed)
     text = text.lower() if text.lower().startswith(("urn:oid:", "urn:uuid:")) else text
     text = f"urn:oid:{text}" if re.fullmatch(_OID, text) else text

@@ -10,7 +10,7 @@ from app.clinic.results import Assessment
 
 @dataclass(frozen=True)
 class FileMethod:
-    """A feature's offer to judge a user's recording, with `judge` in its `files.py`.
+    """This is a feature's offer to judge a user's recording, with `judge` in its `files.py`.
 
     One that needs the force becomes `identify --method NAME`, and any other `metrics --NAME`.
     """
@@ -23,7 +23,7 @@ class FileMethod:
 
 @dataclass(frozen=True)
 class Choices:
-    """One feature's. Each of its kinds of step is in one of its programmes."""
+    """These are one feature's choices. Each of its kinds of step is in one of its programmes."""
 
     programmes: Mapping[str, Programme]  # by the name that the terminal takes
     settings: type[Prescription] | None = None

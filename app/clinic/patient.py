@@ -46,7 +46,8 @@ def require_line(what: str, text: str, longest: int = 200) -> None:
 
 @dataclass(frozen=True)
 class Seating:
-    """The arm's lengths, where its shoulder is from the workspace's centre, and what holds it."""
+    """These are the arm's lengths, where its shoulder is from the workspace's centre, and what
+    holds it."""
 
     upper_arm_m: Annotated[
         float,
@@ -61,17 +62,21 @@ class Seating:
     shoulder_out_m: Annotated[  # towards the side of the arm in use
         float,
         Setting(
-            phrase("Shoulder, out from the middle"), what=phrase("The shoulder's offset"),
-            within=(-0.4, 0.4), unit="mm",
+            phrase("Shoulder, out from the middle"),
+            what=phrase("The shoulder's offset"),
+            within=(-0.4, 0.4),
+            unit="mm",
         ),
-    ] = 0.08  # fmt: skip
+    ] = 0.08
     shoulder_back_m: Annotated[
         float,
         Setting(
-            phrase("Shoulder, back from the middle"), what=phrase("The shoulder's distance"),
-            within=(0.15, 0.8), unit="mm",
+            phrase("Shoulder, back from the middle"),
+            what=phrase("The shoulder's distance"),
+            within=(0.15, 0.8),
+            unit="mm",
         ),
-    ] = 0.38  # fmt: skip
+    ] = 0.38
     # A trunk that gives passes for a softer arm.
     trunk_strapped: Annotated[bool, Setting(phrase("Trunk strapped to the chair"))] = False
 
@@ -82,7 +87,7 @@ _NO_SIDE = {"": phrase("None"), Side.LEFT: phrase("Left"), Side.RIGHT: phrase("R
 
 @dataclass(frozen=True)
 class Screen:
-    """What the patient's screen allows for. A side is empty, or a `Side`'s text."""
+    """This is what the patient's screen allows for. A side is empty, or a `Side`'s text."""
 
     neglect: Annotated[str, Setting(phrase("Neglect"), choices=_NO_SIDE)] = ""
     field_loss: Annotated[str, Setting(phrase("Visual field loss"), choices=_NO_SIDE)] = ""
@@ -92,12 +97,12 @@ class Screen:
 
     @property
     def neglected(self) -> int:
-        """-1 for the left, 1 for the right, and 0 for neither."""
+        """Return -1 for the left, 1 for the right, and 0 for neither."""
         return _sign(self.neglect)
 
     @property
     def unseen(self) -> int:
-        """Likewise, the side on which nothing that must be read may stand."""
+        """Return the side on which nothing that must be read may stand, as `neglected` does."""
         return _sign(self.field_loss or self.neglect)
 
 
@@ -107,7 +112,7 @@ def _sign(side: str) -> int:
 
 @dataclass(frozen=True)
 class WeeklyDose:
-    """What is prescribed for each week, or 0."""
+    """This is what is prescribed for each week, or 0."""
 
     weekly_minutes: Annotated[
         float,
@@ -168,7 +173,7 @@ class Scale(StrEnum):
 
     @property
     def codes(self) -> list[str]:
-        """What may be recorded, from lowest to highest."""
+        """Return what may be recorded, from lowest to highest."""
         return _SCALES[self][1]
 
     @property
@@ -177,7 +182,8 @@ class Scale(StrEnum):
 
     @property
     def better(self) -> int:
-        """1 if higher is, -1 if lower is, and 0 where that depends on how the joint is measured."""
+        """Return 1 if higher is, -1 if lower is, and 0 where that depends on how the joint is
+        measured."""
         return _SCALES[self][2]
 
     @property
@@ -185,7 +191,7 @@ class Scale(StrEnum):
         return _SCALES[self][3]
 
     def code(self, typed: str) -> str:
-        """3.0 and 03 are 3, and "1 +" is 1+."""
+        """Return the code for what was typed: 3.0 and 03 are 3, and "1 +" is 1+."""
         text = as_whole(typed).replace(" +", "+")
         return text.lstrip("0") or text[:1]
 
@@ -234,12 +240,12 @@ class Score:
 
     @property
     def rung(self) -> int:
-        """Its place on the scale, from 0."""
+        """Return its place on the scale, from 0."""
         return self.scale.codes.index(self.value)
 
 
 def check_days(born: date | None, scored: Iterable[date] = ()) -> None:
-    """For new input only: what is stored already stays readable."""
+    """Check the dates of new input. What is stored already stays readable."""
     if born and born < EARLIEST_DAY:
         raise ArmloopError(phrase("Nobody alive was born on {born}: check the year.", born=born))
     if born and born > date.today():

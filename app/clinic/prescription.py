@@ -43,10 +43,15 @@ class Prescription:
     force_limit_N: Annotated[
         float,
         Setting(
-            phrase("Force limit"), "--force-limit", "In newtons. [default: {}]",
-            what=phrase("The force limit"), within=(5, 66), unit="N", card=HELP,
+            phrase("Force limit"),
+            "--force-limit",
+            "In newtons. [default: {}]",
+            what=phrase("The force limit"),
+            within=(5, 66),
+            unit="N",
+            card=HELP,
         ),
-    ] = 35.0  # fmt: skip
+    ] = 35.0
 
     @classmethod
     def of(cls, whole: "Prescription") -> Self:

@@ -17,9 +17,13 @@ MINUTES = Setting(
 )
 GAME_MINUTES = 2.0  # of a game whose step gives none
 RESISTANCE = Setting(
-    phrase("Resistance"), "--resistance", "In N·s/m. [default: {}]", what=phrase("The resistance"),
-    within=(5, 60), unit="N·s/m",
-)  # fmt: skip
+    phrase("Resistance"),
+    "--resistance",
+    "In N·s/m. [default: {}]",
+    what=phrase("The resistance"),
+    within=(5, 60),
+    unit="N·s/m",
+)
 
 
 class StepKind(str):
@@ -31,9 +35,13 @@ class StepKind(str):
     third_time: str  # why a programme may hold it, and its like, only twice, if that is so
 
     def __new__(
-        cls, text: str, label: str = "", exercises: bool = False, third_time: str = "",
+        cls,
+        text: str,
+        label: str = "",
+        exercises: bool = False,
+        third_time: str = "",
         game: bool = False,
-    ) -> Self:  # fmt: skip
+    ) -> Self:
         made = super().__new__(cls, text)
         made.label, made.exercises, made.third_time = label, exercises or game, third_time
         made.game = game

@@ -91,7 +91,7 @@ class Lap:
 
 
 class Known(Enum):
-    """What one step finds out about an arm, for others to use."""
+    """This is what one step finds out about an arm, for others to use."""
 
     ACTIVE_RANGE = auto()  # a `Reach`
     GUIDED_RANGE = auto()  # a `Reach`, which sets the soft walls
@@ -99,19 +99,19 @@ class Known(Enum):
 
 
 class Assessment:
-    """A result of a feature's own: a frozen dataclass, which is also its stored form."""
+    """This is a result of a feature's own: a frozen dataclass, which is also its stored form."""
 
     __dataclass_fields__: ClassVar[dict[str, Any]]
     kind: str
 
     @property
     def gives(self) -> Mapping[Known, Any]:
-        """What later steps and sessions of this arm may build on."""
+        """Return what later steps and sessions of this arm may build on."""
         return {}
 
 
 class Judged(Assessment):
-    """One that says whether it can be trusted."""
+    """This is an assessment that says whether it can be trusted."""
 
     reliable: bool
     warnings: list[Sentence]
@@ -150,7 +150,7 @@ class Event:
 
 @dataclass(frozen=True)
 class Timing:
-    """How the loop kept time while it drove the motors."""
+    """This is how the loop kept time while it drove the motors."""
 
     ticks: int = 0
     late_ticks: int = 0  # by more than 1 ms
@@ -170,7 +170,8 @@ Result = Measurement | Lap | Assessment | Event
 
 @dataclass(frozen=True)
 class NewerPart:
-    """Part of a session, of a kind that only a newer release knows. It is kept as it was stored."""
+    """This is part of a session, of a kind that only a newer release knows. It is kept as it was
+    stored."""
 
     part: str  # its table or column
     content: dict[str, Any]
@@ -212,7 +213,7 @@ class Session:
 
     @property
     def day(self) -> date:
-        """In the clinic's time zone."""
+        """Return the day in the clinic's time zone."""
         return self.started_at.astimezone().date()
 
     @property
@@ -229,23 +230,23 @@ class Session:
 
     @property
     def trained_first(self) -> bool:
-        """Whether laps came before the first measurement, which is then no true baseline."""
+        """Return whether laps came before the first measurement, which is then no true baseline."""
         if not (self.laps and self.measurements):
             return False
         return self.laps[0].recording < self.measurements[0].recording
 
     @property
     def as_reanalysed(self) -> "Session":
-        """With the latest fit of each recording in place of its first."""
+        """Return the session with the latest fit of each recording in place of its first."""
         if not self.reanalysed:
             return self
-        latest = {one.recording: one for one in (*self.measurements, *self.reanalysed)}
+        latest = {point.recording: point for point in (*self.measurements, *self.reanalysed)}
         return replace(self, measurements=[*latest.values()], reanalysed=[])
 
     def add(self, result: Result) -> None:
         match result:
             case Measurement():
-                earlier = {(one.recording, one.method) for one in self.measurements}
+                earlier = {(point.recording, point.method) for point in self.measurements}
                 again = any(n == result.recording and how != result.method for n, how in earlier)
                 (self.reanalysed if again else self.measurements).append(result)
             case Lap():
@@ -256,7 +257,7 @@ class Session:
                 self.assessments.append(result)
 
     def measured(self, phase: Phase) -> dict[int, Measurement]:
-        """The last attempt at each point."""
+        """Return the last attempt at each point."""
         return {m.point: m for m in self.measurements if m.phase is phase}
 
     def reliable(self, phase: Phase) -> dict[int, Impedance]:

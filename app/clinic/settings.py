@@ -23,7 +23,7 @@ EXERCISE, HELP, MEASURING = CARDS = (
 
 @dataclass(frozen=True)
 class Setting:
-    """Annotates a field of a dataclass: `laps: Annotated[int, Setting("Laps", ...)] = 10`."""
+    """It annotates a field of a dataclass: `laps: Annotated[int, Setting("Laps", ...)] = 10`."""
 
     label: str  # in the window
     option: str = ""  # in the terminal; settings that share one are given together
@@ -49,7 +49,7 @@ class Setting:
 
     def refusal(self, value: float) -> ArmloopError:
         assert self.within
-        low, high, given = (self.scale * one for one in (*self.within, value))
+        low, high, given = (self.scale * end for end in (*self.within, value))
         unit = f" {self.unit}".rstrip()
         return ArmloopError(
             phrase(
@@ -80,22 +80,23 @@ def _settings_of(model: Any) -> dict[str, Setting]:
     for base in reversed(model.__mro__[:-1]):
         place = len(listed)
         for setting in declared(base):
-            if setting.after in [one.name for one in listed]:
-                place = [one.name for one in listed].index(setting.after) + 1
+            if setting.after in [placed.name for placed in listed]:
+                place = [placed.name for placed in listed].index(setting.after) + 1
             listed.insert(place, setting)
             place += 1
     return {setting.name: setting for setting in listed}
 
 
 def settings_of(model: Any) -> dict[str, Setting]:
-    """Its own and its bases', by name, in the order of the form and the options."""
+    """Return the model's settings and its bases', by name, in the order of the form and the
+    options."""
     return _settings_of(model)
 
 
 def values_of(made: Any) -> dict[str, Any]:
     return {
-        name: getattr(getattr(made, one.group) if one.group else made, name)
-        for name, one in settings_of(type(made)).items()
+        name: getattr(getattr(made, setting.group) if setting.group else made, name)
+        for name, setting in settings_of(type(made)).items()
     }
 
 
@@ -104,7 +105,7 @@ def with_values(made: T, values: dict[str, Any]) -> T:
     model: Any = type(made)
     whole = asdict(cast(Any, made))
     for name, value in values.items():
-        group = one.group if (one := settings_of(model).get(name)) else ""
+        group = setting.group if (setting := settings_of(model).get(name)) else ""
         (whole[group] if group else whole)[name] = value
     return cast(T, adapter(model).validate_python(whole))
 
@@ -117,9 +118,9 @@ def adapter(kind: Any) -> TypeAdapter[Any]:
 @cache
 def _bounded(model: type) -> type[BaseModel]:
     bounds: dict[str, Any] = {
-        name: (float | None, Field(ge=one.within[0] - 1e-12, le=one.within[1] + 1e-12))
-        for name, one in settings_of(model).items()
-        if one.within
+        name: (float | None, Field(ge=setting.within[0] - 1e-12, le=setting.within[1] + 1e-12))
+        for name, setting in settings_of(model).items()
+        if setting.within
     }
     return create_model(model.__name__, **bounds)
 

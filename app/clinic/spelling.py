@@ -12,7 +12,7 @@ def plain_spelling(text: str) -> str:
 def twins(typed: str, known: Iterable[str]) -> list[str]:
     """Those of `known` that are `typed` in any spelling."""
     key = plain_spelling(typed)
-    return [one for one in known if plain_spelling(one) == key]
+    return [name for name in known if plain_spelling(name) == key]
 
 
 def meant(typed: str, known: Iterable[str]) -> list[str]:
@@ -22,6 +22,6 @@ def meant(typed: str, known: Iterable[str]) -> list[str]:
 
 
 def unaccented(text: str) -> str:
-    """In small letters too."""
+    """Return the text without accents, and in small letters."""
     letters = unicodedata.normalize("NFKD", text.casefold())
     return "".join(letter for letter in letters if not unicodedata.combining(letter))

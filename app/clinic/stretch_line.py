@@ -16,11 +16,15 @@ class StretchLine(Prescription):
     stretch_direction_deg: Annotated[
         float,
         Setting(
-            phrase("Stretch direction (90 is forward)"), "--stretch-direction",
+            phrase("Stretch direction (90 is forward)"),
+            "--stretch-direction",
             "In degrees: 0 is to the right and 90 away from the patient. [default: {}]",
-            what=phrase("The stretch direction"), within=(0, 360), unit="degrees", card=MEASURING,
+            what=phrase("The stretch direction"),
+            within=(0, 360),
+            unit="degrees",
+            card=MEASURING,
         ),
-    ] = 90.0  # fmt: skip
+    ] = 90.0
 
     @property
     def stretch_way(self) -> Vec:

@@ -28,19 +28,26 @@ class Therapy(Prescription):
     success_percent: Annotated[
         float,
         Setting(
-            phrase("Games aim at a success of"), "--success",
-            "In percent, for games. [default: {}]", what=phrase("The success rate"),
-            within=(50, 95), unit="%", card=HELP, after="game",
+            phrase("Games aim at a success of"),
+            "--success",
+            "In percent, for games. [default: {}]",
+            what=phrase("The success rate"),
+            within=(50, 95),
+            unit="%",
+            card=HELP,
+            after="game",
             used=lambda asked, step: step.kind.game,
         ),
-    ] = 80.0  # fmt: skip
+    ] = 80.0
     carry_over: Annotated[
         bool,
         Setting(
-            phrase("Start from last time's help and difficulty"), "--carry-over/--no-carry-over",
-            "Start from this arm's last help and difficulty, and not from full help.", card=HELP,
+            phrase("Start from last time's help and difficulty"),
+            "--carry-over/--no-carry-over",
+            "Start from this arm's last help and difficulty, and not from full help.",
+            card=HELP,
         ),
-    ] = False  # fmt: skip
+    ] = False
 
     def exercise_in(self, step: Step) -> Exercise:
         return step.exercise or self.exercise
@@ -49,6 +56,6 @@ class Therapy(Prescription):
         return Circle(self.circle.centre, self.radius_m * step.size)
 
     def drag_in(self, step: Step) -> float:
-        """In N·s/m, and none unless it is resisted."""
+        """Return the drag in N·s/m, which is zero unless the exercise is resisted."""
         resisted = self.exercise_in(step).mode is Mode.RESISTED
         return (step.resistance_Ns_m or self.resistance_Ns_m) * resisted

@@ -21,7 +21,7 @@ ROLE_LABELS = {Role.ADMINISTRATOR: phrase("Administrator"), Role.THERAPIST: phra
 
 
 class Right(Enum):
-    """What only an administrator may do, with what anyone else is told."""
+    """This is what only an administrator may do, with what anyone else is told."""
 
     LOGINS = phrase("Only an administrator may manage the log-ins.")
     RECOVERY_KEY = phrase("Only an administrator may see the recovery key.")

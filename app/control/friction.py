@@ -25,15 +25,16 @@ def friction_compensation(friction: Vec, velocity: Vec, smoothing: float = SMOOT
 
 
 def lightening(stage: Stage, motion: Motion) -> Vec:
-    """The force that makes the handle feel light. It is bounded, and integrates nothing."""
+    """Return the force that makes the handle feel light. It is bounded, and integrates nothing."""
     viscous = DAMPING_SHARE * per_axis(stage.damping, motion.velocity)
     dry = friction_compensation(friction_at(stage, motion), motion.velocity, LIGHT_SMOOTHING_M_S)
     return dry + viscous + motion.pull
 
 
 def unsticking(friction: Vec, way: Vec, towards: Vec, smoothing: float) -> Vec:
-    """What turns the compensation for the velocity `way` towards a goal, which a weak hand could
-    not start for against static friction. The sum stays under the friction, so it moves nothing.
+    """Return what turns the compensation for the velocity `way` towards a goal, which a weak hand
+    could not start for against static friction. The sum stays under the friction, so it moves
+    nothing.
 
     `smoothing` must be the compensation's own, or the two would add up to more than that.
     """
@@ -42,7 +43,7 @@ def unsticking(friction: Vec, way: Vec, towards: Vec, smoothing: float) -> Vec:
 
 
 def even_resistance(stage: Stage, motion: Motion, drag: float) -> Vec:
-    """The force that makes the handle equally heavy in every direction.
+    """Return the force that makes the handle equally heavy in every direction.
 
     Each axis's friction and damping are cancelled in full. In their place come `drag` (N·s/m) and
     a little friction against the movement, both enough to outweigh a calibration that reads high.

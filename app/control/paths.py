@@ -34,14 +34,15 @@ class Path(Protocol):
     def at(self, angle: float) -> Vec: ...
 
     def slope(self, angle: float) -> Vec:
-        """Metres per radian."""
+        """Return how fast the path moves with the angle, in metres per radian."""
 
     def lead(self, angle: float, hand: Vec, bearing: float) -> float:
-        """How far the target is ahead of the hand, in radians; negative if it is behind."""
+        """Return how far the target is ahead of the hand, in radians; negative if it is behind."""
 
 
 def bearing(path: Path, hand: Vec, last: float) -> float:
-    """The hand's direction from the centre. Near the centre it has none, and `last` stands."""
+    """Return the hand's direction from the centre. Near the centre it has none, and `last`
+    stands."""
     offset = hand - path.centre
     return cmath.phase(offset) if abs(offset) > 0.2 * path.radius else last
 
@@ -52,7 +53,7 @@ def outline(path: Path) -> Points:
 
 @dataclass(frozen=True)
 class Circle:
-    """Starts at point 1, on the right."""
+    """It starts at point 1, on the right."""
 
     centre: Vec
     radius: float
@@ -68,13 +69,13 @@ class Circle:
         return math.remainder(angle - self.turn * bearing, math.tau)
 
     def point(self, number: int) -> Vec:
-        """Measuring points 1 to 4, the middles of sectors A to D."""
+        """Return one of the measuring points 1 to 4, which are the middles of sectors A to D."""
         return self.centre + cmath.rect(self.radius, (number - 1) * math.pi / 2)
 
 
 class Curve:
-    """Any other path, as a table. It may cross itself, so the lead goes by distance: the angle
-    that the same gap would span on the circle."""
+    """This is any other path, as a table. It may cross itself, so the lead goes by distance: the
+    angle that the same gap would span on the circle."""
 
     def __init__(self, circle: Circle, points: Points) -> None:
         self.centre, self.radius = circle.centre, circle.radius
@@ -103,7 +104,7 @@ def _between(table: list[Vec], angle: float) -> Vec:
 
 
 def _reach(angle: NDArray[np.float64]) -> Points:
-    """Out to each of eight targets and back, coming to rest at both ends."""
+    """Return a way out to each of eight targets and back, which comes to rest at both ends."""
     target, progress = np.divmod(angle / math.tau * 8, 1)
     out = 1 - np.abs(2 * progress - 1)
     points: Points = out**2 * (3 - 2 * out) * np.exp(1j * target * math.tau / 8)

@@ -16,7 +16,7 @@ DIRECTIONS = [cmath.rect(1, math.tau * k / 16) for k in range(16)]
 
 
 def usable(vector: Vec, second: Vec = 0j, third: Vec = 0j) -> bool:
-    """False for not-a-number, and for a value so large that arithmetic on it could overflow."""
+    """Return False for not-a-number, and for a value so large that arithmetic could overflow."""
     try:
         return abs(vector) + abs(second) + abs(third) < 1e9
     except OverflowError:
@@ -33,7 +33,7 @@ def dot(a: Vec, b: Vec) -> float:
 
 
 def clamped(value: float, low: float, high: float) -> float:
-    """min(max(value, low), high), in a fifth of the time."""
+    """Return min(max(value, low), high), in a fifth of the time."""
     value = low if value < low else value
     return high if value > high else value
 

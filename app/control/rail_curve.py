@@ -19,7 +19,7 @@ def curve(reach_m: float, values: ArrayLike) -> CubicSpline:
 
 
 def maps_at(rail: Rail | None, places: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Three rows: pull, friction and gain. Beyond a map's ends, its last values hold."""
+    """Return three rows: pull, friction and gain. Beyond a map's ends, its last values hold."""
     if not rail:
         return np.outer([0.0, 1.0, 1.0], np.ones(len(places)))
     maps = curve(rail.reach_m, np.transpose([rail.pull_N, rail.friction, rail.gain]))
@@ -27,7 +27,7 @@ def maps_at(rail: Rail | None, places: NDArray[np.float64]) -> NDArray[np.float6
 
 
 def felt_slope(reach_m: float, force: NDArray[np.float64]) -> float:
-    """The rms stiffness that a shaking finds in a map of force."""
+    """Return the rms stiffness that a shaking finds in a map of force."""
     waves = math.tau * np.fft.rfftfreq(2 * len(force), 2 * reach_m / (len(force) - 1))
     mirrored = np.fft.rfft(np.concatenate([force, force[::-1]]))
     slope = np.fft.irfft(1j * waves * mirrored * np.exp(-((waves * SHAKEN_M) ** 2) / 2))

@@ -47,5 +47,5 @@ class RailMaps:
             self._look_up = bound(_look_up, np.ascontiguousarray(tables), states)
 
     def update(self, position: Vec) -> None:
-        """Only if the maps are known."""
+        """Look the maps up at this place. Call it only if they are known."""
         self.pull, self.rub, self.gain, self.turned = self._look_up(position)

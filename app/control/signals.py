@@ -12,7 +12,7 @@ tuple_of = tuple.__new__
 
 
 class Reading(NamedTuple):
-    """One sample from a robot."""
+    """This is one sample from a robot."""
 
     time: float  # s, on the robot's own clock
     position: Vec  # m
@@ -23,7 +23,7 @@ class Reading(NamedTuple):
 
 
 class Motion(NamedTuple):
-    """The estimated state of the handle, and what the calibrated rails are like there."""
+    """This is the estimated state of the handle, and what the calibrated rails are like there."""
 
     position: Vec
     velocity: Vec
@@ -32,7 +32,7 @@ class Motion(NamedTuple):
 
 
 class Instruction(IntEnum):
-    """What the patient has been asked to do."""
+    """This is what the patient has been asked to do."""
 
     REST = 0  # the robot is not driving
     RELAX = 1  # let the robot move the arm
@@ -47,7 +47,7 @@ class Instruction(IntEnum):
 
 
 class Demand(NamedTuple):
-    """What an activity wants this tick, and what it shows."""
+    """This is what an activity wants this tick, and what it shows."""
 
     instruction: Instruction
     force: Vec

@@ -17,7 +17,8 @@ EDGE_MARGIN_M = 0.03  # room between an exercise and the end of travel, for shak
 @with_config(STRICT)
 @dataclass(frozen=True)
 class Flaws:
-    """What the simulator adds to one axis. Nothing else reads these: calibration must find them."""
+    """This is what the simulator adds to one axis. Nothing else reads these: calibration must find
+    them."""
 
     cogging_N: NotNegative  # the fundamental's amplitude
     pitch_m: Positive
@@ -36,7 +37,8 @@ class Flaws:
 @with_config(STRICT)
 @dataclass(frozen=True)
 class Handle:
-    """The part of an axis's mass that sits on a spring, between the encoder and the hand."""
+    """This is the part of an axis's mass that sits on a spring, between the encoder and the
+    hand."""
 
     mass_kg: Positive
     stiffness_N_m: Positive
@@ -44,14 +46,14 @@ class Handle:
 
     @property
     def hertz(self) -> float:
-        """Where it rings, empty, on a clamped carriage."""
+        """Return where it rings, empty, on a clamped carriage."""
         return math.sqrt(self.stiffness_N_m / self.mass_kg) / math.tau
 
 
 @with_config(STRICT)
 @dataclass(frozen=True)
 class Rail:
-    """What calibration has learnt along one axis. While the carriage slides,
+    """This is what calibration has learnt along one axis. While the carriage slides,
 
         gain(x)·motor = mass·a + damping·v + pull(x) + friction(x)·sign(v)
 
@@ -72,7 +74,7 @@ class Rail:
 @with_config(STRICT)
 @dataclass(frozen=True)
 class Axis:
-    """One motor with its carriage and sensors, the handle empty.
+    """This is one motor with its carriage and sensors, the handle empty.
 
     Forces and masses are in the motor's own newtons. Only results are turned into true ones.
     """
@@ -95,7 +97,7 @@ class Axis:
 
     @property
     def sprung(self) -> tuple[float, float]:
-        """The handle's mass, and its compliance in m/N. Both are 0 for a rigid one."""
+        """Return the handle's mass, and its compliance in m/N. Both are 0 for a rigid one."""
         return (self.handle.mass_kg, 1 / self.handle.stiffness_N_m) if self.handle else (0.0, 0.0)
 
 
@@ -108,7 +110,8 @@ def _not_zero(value: float) -> float:
 @with_config(STRICT)
 @dataclass(frozen=True)
 class ODriveScales:
-    """How far each carriage moves per turn of its motor. A negative value reverses the axis."""
+    """These say how far each carriage moves per turn of its motor. A negative value reverses the
+    axis."""
 
     x_m_per_turn: Annotated[float, AfterValidator(_not_zero)]
     y_m_per_turn: Annotated[float, AfterValidator(_not_zero)]
@@ -155,5 +158,5 @@ class Stage:
 
     @property
     def workspace_m(self) -> float:
-        """How far from the centre, on each axis, an exercise may go."""
+        """Return how far from the centre, on each axis, an exercise may go."""
         return self.travel_m - EDGE_MARGIN_M

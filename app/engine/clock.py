@@ -8,7 +8,7 @@ CLOCK_DRIFT = 0.01  # a device's clock may be this much slower than the host's
 
 
 class HostClock:
-    """Sleeps to absolute deadlines, so lateness does not add up. Spinning is worse."""
+    """It sleeps to absolute deadlines, so lateness does not add up. Spinning is worse."""
 
     def __init__(self, tick_s: float) -> None:
         self._tick_s = tick_s

@@ -4,7 +4,7 @@ from typing import Protocol
 
 from app.engine.commands import Command
 from app.engine.samples import Samples
-from app.hw.robot import Status
+from app.hw.robot import RobotStatus
 
 
 class Engine(Protocol):
@@ -16,10 +16,11 @@ class Engine(Protocol):
     def send(self, command: Command) -> None: ...
 
     def read(self) -> Samples:
-        """The samples since the last call, at least one. Takes a few hundredths of a second."""
+        """Return the samples since the last call, at least one. Takes a few hundredths of a
+        second."""
 
     def recent(self, count: int, every: int = 1) -> Samples:
-        """A look at the latest samples, which takes nothing from `read`."""
+        """Return the latest samples, and take nothing from `read`."""
 
     def stop(self) -> None:
         """Latch the therapist's stop on the next tick, whatever else is queued."""
@@ -30,6 +31,6 @@ class Engine(Protocol):
     def beat(self) -> None:
         """Show that the user's program is alive. Without it the robot stops."""
 
-    def status(self) -> Status: ...
+    def status(self) -> RobotStatus: ...
 
     def close(self) -> None: ...

@@ -15,7 +15,7 @@ from app.whole_file import check_writable, whole_file
 
 @dataclass(frozen=True)
 class HeatFile:
-    """Holds each motor's mean squared force, and the time since the computer started.
+    """It holds each motor's mean squared force, and the time since the computer started.
 
     The date is not used: a clock that is set forward would cool the motors at once.
     """

@@ -23,7 +23,7 @@ _AXIS = layout(carriage=float, damping=float, sprung=float, give=float, scale=fl
 def _at_the_handle(
     axes: Records, mass: Array, damping: Array, stiffness: Array, rate: float
 ) -> tuple[complex, complex]:
-    """The diagonal of the load's dynamic stiffness at one frequency.
+    """Return the diagonal of the load's dynamic stiffness at one frequency.
 
     The encoders see it through the handle's spring. (1 - seen·give)⁻¹·seen undoes that.
     """
@@ -40,7 +40,7 @@ def _at_the_handle(
 def _arm(
     axes: Records, mass: Array, damping: Array, stiffness: Array, slow: float, fast: float
 ) -> tuple[Vec, Vec, Vec]:
-    """From the totals to the arm alone, by way of each band."""
+    """Work out the arm alone from the totals, by way of each band."""
     low = _at_the_handle(axes, mass, damping, stiffness, slow)
     high = _at_the_handle(axes, mass, damping, stiffness, fast)
     m, d, k = np.empty((3, 2))
@@ -53,7 +53,7 @@ def _arm(
 
 
 class LiveEstimate:
-    """The diagonals of the arm's matrices, in true newtons."""
+    """It estimates the diagonals of the arm's matrices, in true newtons."""
 
     def __init__(self, stage: Stage) -> None:
         self._rls = CoupledRls(stage)

@@ -108,13 +108,35 @@ class Loop:
                 self._estimate = LiveEstimate(self._stage)
             self._estimate.update(reading, motion.velocity, self._hand.maps)
         estimate = self._estimate
-        return tuple_of(Sample, (
-            reading.time, reading.position, motion.velocity, reading.acceleration, reading.force,
-            self._hand.force, self._hand.sure, demand.target, demand.kp, demand.angle, demand.lead,
-            demand.waiting, demand.instruction, self._job, bool(activity and activity.done),
-            self.safety.stop, reading.homed, estimate.mass, estimate.damping, estimate.stiffness,
-            late, demand.clock, demand.help, demand.sway,
-        ))  # fmt: skip
+        return tuple_of(
+            Sample,
+            (
+                reading.time,
+                reading.position,
+                motion.velocity,
+                reading.acceleration,
+                reading.force,
+                self._hand.force,
+                self._hand.sure,
+                demand.target,
+                demand.kp,
+                demand.angle,
+                demand.lead,
+                demand.waiting,
+                demand.instruction,
+                self._job,
+                bool(activity and activity.done),
+                self.safety.stop,
+                reading.homed,
+                estimate.mass,
+                estimate.damping,
+                estimate.stiffness,
+                late,
+                demand.clock,
+                demand.help,
+                demand.sway,
+            ),
+        )
 
     def _span_gap(self, reading: Reading) -> None:
         """The filters step one tick at a time: a gap or a new origin would look like speed."""

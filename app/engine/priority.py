@@ -22,7 +22,7 @@ _SLOWING, _IGNORING_THE_TIMER = 0x1, 0x4
 
 @contextmanager
 def priority() -> Iterator[None]:
-    """For the block, in a thread that ends with it."""
+    """Raise this thread's priority for the block. The thread must end with it."""
     if sys.platform == "win32":
         with on_windows(ctypes.WinDLL("kernel32"), ctypes.WinDLL("winmm")):
             yield
@@ -45,7 +45,7 @@ def _ask_for_short_slices() -> None:
 
 @contextmanager
 def on_windows(kernel: Any, multimedia: Any) -> Iterator[None]:
-    """A fine timer, a high priority, and no sleep or dark screen while nobody touches the mouse.
+    """Ask for a fine timer and a high priority, and keep the computer and its screen awake.
 
     Unasked, Windows ends a wait only every 15.6 ms. Windows 11 also slows a process that shows no
     window, and ignores its wish for a finer timer, unless it is told not to.

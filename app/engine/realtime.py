@@ -15,7 +15,7 @@ from app.engine.ring import Ring
 from app.engine.samples import Samples
 from app.engine.worker import ASK_STATUS, serve
 from app.errors import ArmloopError
-from app.hw.robot import RobotSpec, Status
+from app.hw.robot import RobotSpec, RobotStatus
 from app.language import phrase
 
 POLL_S = 0.01
@@ -75,9 +75,9 @@ class RealTimeEngine:
     def beat(self) -> None:
         self._ring.beats.value += 1
 
-    def status(self) -> Status:
+    def status(self) -> RobotStatus:
         self.send(ASK_STATUS)
-        status: Status = self._reply(SILENCE_S)
+        status: RobotStatus = self._reply(SILENCE_S)
         return status
 
     def close(self) -> None:

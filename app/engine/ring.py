@@ -44,7 +44,7 @@ class Ring:
         self._written.value += len(samples)
 
     def recent(self, count: int, every: int = 1) -> Samples:
-        """A look at the latest samples, for the screen. The newest is always among them."""
+        """Return the latest samples, for the screen. The newest is always among them."""
         last = self._written.value - 1
         older = np.arange(max(last - count, 0) // every * every, last, every)
         samples: Samples = self._slots().take(np.append(older, max(last, 0)) % CAPACITY)

@@ -42,7 +42,8 @@ Samples = NDArray[np.void]
 
 
 def joined(batches: Iterable[Samples]) -> Samples:
-    """One new array. It copies whole rows, where `np.concatenate` would go field by field."""
+    """Return one new array. It copies whole rows, where `np.concatenate` would go field by
+    field."""
     return np.concatenate([batch.view(ROW) for batch in batches]).view(SAMPLE)
 
 

@@ -12,7 +12,7 @@ from app.engine.commands import Command
 from app.engine.loop import Loop
 from app.engine.ring import Ring
 from app.engine.samples import ROW, SAMPLE, Sample, Samples
-from app.hw.robot import RobotSpec, Status
+from app.hw.robot import RobotSpec, RobotStatus
 from app.kernels import bound, kernel
 
 BATCH = 50  # ticks between two looks at the commands
@@ -21,7 +21,7 @@ _FIELDS = Sample._fields
 
 @kernel
 def _store(batch: Samples, row: int, sample: Sample) -> None:
-    """batch[row] = sample, in a third of numpy's time."""
+    """Do `batch[row] = sample`, in a third of numpy's time."""
     for name in literal_unroll(_FIELDS):
         batch[row][name] = getattr(sample, name)
 
@@ -68,7 +68,7 @@ class VirtualEngine:
     def beat(self) -> None:
         """Virtual time waits for its reader, so there is nothing to watch."""
 
-    def status(self) -> Status:
+    def status(self) -> RobotStatus:
         return self.loop.robot.status()
 
     def close(self) -> None:

@@ -76,7 +76,7 @@ class Worker(threading.Thread):
 
 
 def _keep_heat(file: HeatFile, safety: Safety, worker: Worker) -> None:
-    """In a thread of its own, so that neither a tick nor a command waits for the disk."""
+    """Save the heat from a thread of its own, so that no tick or command waits for the disk."""
     while worker.is_alive():
         worker.join(KEEP_HEAT_S)
         if abs(safety.heat) > COLD_N2:
@@ -85,9 +85,13 @@ def _keep_heat(file: HeatFile, safety: Safety, worker: Worker) -> None:
 
 
 def serve(
-    spec: RobotSpec, limits: Limits, stage: Stage, heat: HeatFile | None, ring: Ring,
+    spec: RobotSpec,
+    limits: Limits,
+    stage: Stage,
+    heat: HeatFile | None,
+    ring: Ring,
     pipe: Connection,
-) -> None:  # fmt: skip
+) -> None:
     """Run until the pipe closes, which it also does when the user's program dies."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which stops cleanly
     if sys.platform == "win32":

@@ -36,7 +36,7 @@ def firmest(stage: Stage) -> Gains:
 
 
 @dataclass(frozen=True)
-class Goal:
+class Target:
     at: Vec
     radius: float
     seconds: float  # allowed
@@ -48,7 +48,8 @@ class Goal:
 
 @dataclass
 class Stall:
-    """How long the hand has stayed near one place. It runs on from one attempt to the next."""
+    """This is how long the hand has stayed near one place. It runs on from one attempt to the
+    next."""
 
     place: Vec = 0j
     seconds: float = 0.0
@@ -77,7 +78,7 @@ class Aid:
 class Reaching(Activity):
     """It never ends by itself: whoever watches the samples judges it, and calls `finish`."""
 
-    def __init__(self, stage: Stage, goal: Goal, aid: Aid) -> None:
+    def __init__(self, stage: Stage, goal: Target, aid: Aid) -> None:
         self._stage, self._dt, self._goal, self._drag = stage, stage.tick_s, goal, aid.drag
         self._kp, self._kv = aid.gains.kp * aid.strength, aid.gains.kv * math.sqrt(aid.strength)
         self._stall = Stall(aid.stall.place, aid.stall.seconds)
@@ -95,7 +96,7 @@ class Reaching(Activity):
 
     @abstractmethod
     def _help(self, motion: Motion, target: Vec) -> Vec:
-        """Also moves the clock on."""
+        """Return the help for this tick, and move the clock on."""
 
     def step(self, motion: Motion) -> Demand:
         hand, keep = motion.position, 1 - self._dt / FADE_S
@@ -109,12 +110,22 @@ class Reaching(Activity):
             self._helped = capped(self._help(motion, target), MOST_HELP_N)
         force = self._handle(motion, target - hand) + self._helped + self._load + self._inherited
         return Demand(
-            self._instruction, force, target, velocity, complex(self._kp, self._kp),
-            self._stall.update(hand, self._dt), math.nan, math.nan, clock, self._helped, self._sway,
-        )  # fmt: skip
+            self._instruction,
+            force,
+            target,
+            velocity,
+            complex(self._kp, self._kp),
+            self._stall.update(hand, self._dt),
+            math.nan,
+            math.nan,
+            clock,
+            self._helped,
+            self._sway,
+        )
 
     def _handle(self, motion: Motion, gap: Vec) -> Vec:
-        """Light, or evenly heavy, and easy to start across `gap`. It moves nothing by itself."""
+        """Return the force that makes the handle light, or evenly heavy, and easy to start across
+        `gap`. It moves nothing by itself."""
         stage, towards = self._stage, capped(gap, UNSTICK_M_S)
         if self._drag:
             force, smoothing = even_resistance(stage, motion, self._drag), SMOOTHING_M_S

@@ -28,32 +28,37 @@ def active_seconds(samples: Samples, stage: Stage) -> float:
 
 
 def performance(attempt: Attempt) -> float:
-    """The logarithm of the speed that the patient's own effort gave."""
+    """Return the logarithm of the speed that the patient's own effort gave."""
     own_m = attempt.own_share * attempt.reached_m
     return math.log(own_m / max(attempt.active_s, AROUND_S) + CRAWL_M_S)
 
 
 def score_attempt(
-    samples: Samples, hit: bool, aim: Vec, middle: Vec, challenge: float, effort: Effort,
+    samples: Samples,
+    hit: bool,
+    aim: Vec,
+    middle: Vec,
+    challenge: float,
+    effort: Effort,
     stage: Stage,
-) -> Attempt:  # fmt: skip
+) -> Attempt:
     """Points are for the patient's own share of the way, and rise with the challenge."""
     few = thinned(samples, stage)
     effort.add(few["position"], few["velocity"], few["hand_force"], few["help"])
-    own, start, speed = effort.share(), complex(few["position"][0]), np.abs(few["velocity"])
+    own_share, start, speed = effort.share(), complex(few["position"][0]), np.abs(few["velocity"])
     reached = float(np.abs(samples["position"] - start).max())
     helped = float(np.abs(few["help"]) @ speed / max(speed.sum(), 1e-9))
     earned = (1 if hit else CONSOLATION) * min(2 * reached / max(abs(aim - start), 1e-9), 1)
-    held = own > SURELY_HELD or presence.hand_on(samples, stage)
+    held = own_share > SURELY_HELD or presence.hand_on(samples, stage)
     return Attempt(
         hit=hit,
-        points=round(own * earned * (10 + 20 * challenge)),
+        points=round(own_share * earned * (10 + 20 * challenge)),
         challenge=round(challenge, 3),
         direction_deg=round(math.degrees(cmath.phase(aim - start)) % 360, 1),
         side=1 if aim.real >= middle.real else -1,
         reached_m=round(reached, 4),
         active_s=active_seconds(samples, stage),
-        own_share=round(own, 3),
+        own_share=round(own_share, 3),
         help_N=round(helped, 2),
         hand_on=held,
     )

@@ -32,7 +32,7 @@ def help_at(value: float) -> float:
 
 
 def pace_at(value: float) -> float:
-    """From 0 to 1."""
+    """Return the pace that a challenge asks for, from 0 to 1."""
     return max(0.15 * value / UNAIDED, 0.15 + 0.85 * (value - UNAIDED) / (1 - UNAIDED))
 
 
@@ -60,7 +60,7 @@ class Challenge:
         misses, error = 0 if hit else self.misses + 1, hit - success
         change = STEP * error - SLUMP_STEP * ((1 - success) ** misses < UNLIKELY)
         overall, offsets = clamped(self.overall + change, 0.0, 1.0), list(self.offsets)
-        own = offsets[_quarter(way)] + DIRECTION_STEP * error
-        own = clamped(own, -MOST_OFFSET, MOST_OFFSET)
-        offsets[_quarter(way)] = clamped(own, -overall, 1 - overall)
+        offset = offsets[_quarter(way)] + DIRECTION_STEP * error
+        offset = clamped(offset, -MOST_OFFSET, MOST_OFFSET)
+        offsets[_quarter(way)] = clamped(offset, -overall, 1 - overall)
         return Challenge(overall, tuple(offsets), False, misses)

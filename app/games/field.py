@@ -18,7 +18,7 @@ WALL_MARGIN_M = 0.005
 
 
 def _rays(centre: Vec, reach: Reach) -> Array:
-    """How far the range goes from the centre, in each direction."""
+    """Return how far the range goes from the centre, in each direction."""
     walls = np.array(DIRECTIONS)
     room = np.array(reach.distances_m) - (centre / walls).real
     facing = (np.exp(1j * ANGLES)[:, None] / walls).real
@@ -32,7 +32,7 @@ class Field:
 
     @classmethod
     def within(cls, circle: Circle, history: ArmHistory) -> "Field":
-        """The circle, less what lies beyond the active range."""
+        """Return the circle, less what lies beyond the active range."""
         radii = np.full(len(ANGLES), circle.radius)
         if active := history.active_reach:
             radii = np.minimum(radii, _rays(circle.centre, active).clip(LEAST_M))
@@ -40,7 +40,7 @@ class Field:
 
     @classmethod
     def to_the_edge(cls, circle: Circle, size: float, history: ArmHistory, most: float) -> "Field":
-        """All of the active range, if that is known. `most` is the robot's workspace."""
+        """Return all of the active range, if that is known. `most` is the robot's workspace."""
         if not (active := history.active_reach):
             return cls.within(circle, history)
         ways = np.array(DIRECTIONS)
@@ -55,7 +55,7 @@ class Field:
 
     @property
     def size(self) -> float:
-        """The radius of a circle of the same area."""
+        """Return the radius of a circle of the same area."""
         return math.sqrt(np.mean(np.square(self.radii)))
 
     @property
@@ -64,7 +64,7 @@ class Field:
 
     @cached_property
     def box(self) -> tuple[Vec, Vec]:
-        """Its lowest and highest corners."""
+        """Return its lowest and highest corners."""
         x, y = self.edge.real, self.edge.imag
         return complex(x.min(), y.min()), complex(x.max(), y.max())
 
@@ -76,5 +76,5 @@ class Field:
         return np.asarray(np.interp(angles, ANGLES, self.radii, period=math.tau))
 
     def at(self, angles: Array, shares: Array) -> Plane:
-        """So far of the way to the edge."""
+        """Return the places that lie those shares of the way to the edge."""
         return np.asarray(self.centre + shares * self.radius(angles) * np.exp(1j * angles))

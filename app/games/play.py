@@ -18,7 +18,7 @@ from app.control.activities.mode import Mode
 from app.control.paths import Path
 from app.control.plane import clamped
 from app.engine.samples import Samples, joined
-from app.games.activity import Aid, Goal, Stall, firmest
+from app.games.activity import Aid, Stall, Target, firmest
 from app.games.attempts import SURELY_HELD, active_seconds, performance, score_attempt
 from app.games.challenge import UNAIDED, Challenge, help_at
 from app.games.rounds import Attempt, Round, best_score, game_seconds, rounds_in
@@ -51,9 +51,11 @@ def game_step(rules: type[Rules]) -> StepType:
         return Therapy.of(asked).circle_in(step)
 
     return StepType(
-        partial(play, rules), lambda plan, index: game_seconds(plan.programme.steps[index]), area,
+        partial(play, rules),
+        lambda plan, index: game_seconds(plan.programme.steps[index]),
+        area,
         check,
-    )  # fmt: skip
+    )
 
 
 def play(rules: type[Rules], context: Context, step: Step) -> None:
@@ -96,9 +98,9 @@ class Game(ExerciseLoop):
         return best_score(self._rounds(), self._round_s)
 
     def _carried_over(self) -> Challenge:
-        for one in reversed(self._rounds(self._asked.carry_over)):
-            if one.mode is self._mode and one.counted:
-                return replace(one.challenge, misses=0)
+        for played in reversed(self._rounds(self._asked.carry_over)):
+            if played.mode is self._mode and played.counted:
+                return replace(played.challenge, misses=0)
         return Challenge(0.0 if self._mode.helps else UNAIDED)
 
     def _play(self) -> None:
@@ -137,11 +139,18 @@ class Game(ExerciseLoop):
             self._attempts, step = [], self._step
             self._context.keep(
                 self._rules.result(
-                    self._mode, self._scene.level, self._round_s, attempts, self._challenge,
-                    self._asked.success_percent, round(100 * self._pace), step.size_percent,
-                    self._asked.drag_in(step), self._recorder.number,
+                    self._mode,
+                    self._scene.level,
+                    self._round_s,
+                    attempts,
+                    self._challenge,
+                    self._asked.success_percent,
+                    round(100 * self._pace),
+                    step.size_percent,
+                    self._asked.drag_in(step),
+                    self._recorder.number,
                 )
-            )  # fmt: skip
+            )
 
     def _round_done(self) -> float:
         spent = self._spent_s - (self._scene.round - 1) * self._round_s
@@ -164,7 +173,7 @@ class Game(ExerciseLoop):
                 challenge=self._challenge.mean,
                 speed=self._pace,
             )
-            + phrase(", help {help:.0%}", help=self._help(self._challenge.mean)) * helps,
+            + (phrase(", help {help:.0%}", help=self._help(self._challenge.mean)) if helps else ""),
         )
 
     def _help(self, challenge: float) -> float:
@@ -180,8 +189,10 @@ class Game(ExerciseLoop):
                 self._show(uncovered=self._rules.uncovered(batch), round_done=self._round_done())
             yield batch
 
-    def _reach(self, goal: Goal, aid: Aid, value: float) -> tuple[bool, Samples, Iterator[Samples]]:
-        """Whether it hit, its samples, and the pause that is still to follow."""
+    def _reach(
+        self, goal: Target, aid: Aid, value: float
+    ) -> tuple[bool, Samples, Iterator[Samples]]:
+        """Return whether it hit, its samples, and the pause that is still to follow."""
         self._show(number=self._scene.number + 1, goal=goal)
         stream = self._follow(self._rules.activity(self._runner.stage, goal, aid, value))
         batches, hit = [], None
@@ -244,16 +255,19 @@ class Game(ExerciseLoop):
         self._attempts[-1] = replace(done, active_s=active_s)
 
     def _sum_up(self) -> None:
-        scene, counted = self._scene, [one for one in self._attempts if one.hand_on]
+        scene, counted = self._scene, [attempt for attempt in self._attempts if attempt.hand_on]
         self._runner.let_go()  # before the wait for the disk
         self._keep_unfinished()
         self._total += scene.score
-        own = fmean(one.own_share for one in counted) if counted else 0.0
+        own_share = fmean(attempt.own_share for attempt in counted) if counted else 0.0
         summary = Summary(
-            sum(one.hit for one in counted), len(counted), own * (self._mode is not Mode.PASSIVE),
-            scene.score > scene.best > 0, self._total,
+            sum(attempt.hit for attempt in counted),
+            len(counted),
+            own_share * (self._mode is not Mode.PASSIVE),
+            scene.score > scene.best > 0,
+            self._total,
             scene.round == scene.rounds,
-        )  # fmt: skip
+        )
         self._show(summary=summary, round_done=1.0)
 
     def _speeds(self) -> tuple[float, float]:

@@ -52,11 +52,11 @@ class Round(Assessment):
 
     @property
     def counted(self) -> list[Attempt]:
-        return [one for one in self.attempts if one.hand_on]
+        return [attempt for attempt in self.attempts if attempt.hand_on]
 
     @property
     def score(self) -> int:
-        return sum(one.points for one in self.counted)
+        return sum(attempt.points for attempt in self.counted)
 
 
 def game_seconds(step: Step) -> float:
@@ -64,10 +64,12 @@ def game_seconds(step: Step) -> float:
 
 
 def rounds_in(sessions: Iterable[Session], game: type[Round]) -> list[Round]:
-    return [one for session in sessions for one in session.assessments if isinstance(one, game)]
+    return [
+        result for session in sessions for result in session.assessments if isinstance(result, game)
+    ]
 
 
 def best_score(rounds: Sequence[Round], planned_s: float) -> int:
-    """Among the rounds of about that length."""
-    alike = (one for one in rounds if abs(one.planned_s / planned_s - 1) <= SAME_LENGTH)
-    return max((one.score for one in alike), default=0)
+    """Return the best score among the rounds of about that length."""
+    alike = (played for played in rounds if abs(played.planned_s / planned_s - 1) <= SAME_LENGTH)
+    return max((played.score for played in alike), default=0)

@@ -14,7 +14,7 @@ from app.clinic.therapy import Therapy
 from app.control.plane import Vec
 from app.control.stage import Stage
 from app.engine.samples import Samples
-from app.games.activity import Aid, Goal, Reaching
+from app.games.activity import Aid, Reaching, Target
 from app.games.challenge import Challenge, pace_at
 from app.games.field import Field
 from app.games.rounds import Round
@@ -29,7 +29,7 @@ CANDIDATES = 48
 
 @dataclass(frozen=True)
 class Asking:
-    """What the next attempt is fitted to."""
+    """This is what the next attempt is fitted to."""
 
     hand: Vec
     challenge: Challenge
@@ -59,33 +59,35 @@ class Rules(ABC):
         return Field.within(Therapy.of(asked).circle_in(step), history)
 
     @abstractmethod
-    def activity(self, stage: Stage, goal: Goal, aid: Aid, challenge: float) -> Reaching: ...
+    def activity(self, stage: Stage, goal: Target, aid: Aid, challenge: float) -> Reaching: ...
 
-    def goal(self, asking: Asking) -> Goal:
-        """A place to reach for. Places spread towards the edge as the challenge grows."""
+    def goal(self, asking: Asking) -> Target:
+        """Return a place to reach for. Places spread towards the edge as the challenge grows."""
         angles = self._rng.uniform(0, math.tau, CANDIDATES)
         far = self._rng.uniform(0.55, 1, CANDIDATES) * min(0.8 + 0.4 * asking.challenge.mean, 1)
         places = self.field.at(angles, far)
         return self._goal_at(complex(places[self._choice(places, asking)]), asking)
 
-    def judge(self, samples: Samples, goal: Goal) -> bool | None:
-        """Given each batch of an attempt in turn. None while it is open."""
+    def judge(self, samples: Samples, goal: Target) -> bool | None:
+        """Take each batch of an attempt in turn, and return whether it hit, or None while it is
+        open."""
         if (np.abs(samples["position"] - samples["target"]) <= goal.radius).any():
             return True
         return False if samples["clock"][-1] >= 1 else None
 
     def uncovered(self, samples: Samples) -> Uncovered:
-        """Given every batch of the game."""
+        """Take every batch of the game, and return what the hand has uncovered."""
         return Uncovered()
 
     def _choice(self, places: Plane, asking: Asking, fit: Plane | None = None) -> int:
-        """The first that is a fair reach away and on the right side, or else the nearest to it."""
+        """Return the first that is a fair reach away and on the right side, or else the nearest to
+        it."""
         away = np.abs((places if fit is None else fit) - asking.hand) / self.field.size
         misfit = (0.75 - away).clip(0) + (away - 1.4).clip(0)
         return int(np.argmin(misfit + 0.2 * ((places - self.field.centre).real * asking.side < 0)))
 
-    def _goal_at(self, place: Vec, asking: Asking) -> Goal:
+    def _goal_at(self, place: Vec, asking: Asking) -> Target:
         radius = (
             self.field.size * (0.18 - 0.06 * asking.pace(place)) * (LARGE if self._large else 1)
         )
-        return Goal(place, max(radius, SMALLEST_M), asking.seconds(place))
+        return Target(place, max(radius, SMALLEST_M), asking.seconds(place))

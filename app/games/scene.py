@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from app.control.plane import Vec
-from app.games.activity import Goal
+from app.games.activity import Target
 from app.games.field import Field
 
 
@@ -13,14 +13,14 @@ class Outcome:
     hit: bool
     points: int
     at: Vec
-    goal: Goal
+    goal: Target
     streak: int = 0  # of hits that earned points
     sway: Vec = 0j  # as it ended
 
 
 @dataclass(frozen=True)
 class Summary:
-    """Of a round, and in `total` of all the rounds so far."""
+    """It sums up a round. `total` is the score of all the rounds so far."""
 
     hits: int
     attempts: int
@@ -32,7 +32,7 @@ class Summary:
 
 @dataclass(frozen=True)
 class Uncovered:
-    """For a game in which the hand's way stays drawn."""
+    """This is what the hand has uncovered, in a game in which its way stays drawn."""
 
     picture: int = 0
     marks: tuple[Vec, ...] = ()
@@ -52,7 +52,7 @@ class Scene:
     score: int = 0
     best: int = 0
     number: int = 0  # of the attempt
-    goal: Goal | None = None
+    goal: Target | None = None
     outcome: Outcome | None = None  # the latest
     summary: Summary | None = None
     uncovered: Uncovered = Uncovered()

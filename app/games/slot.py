@@ -4,7 +4,7 @@ Performance-Based Progressive Robot-Assisted Therapy". Nothing holds back a hand
 from app.control.plane import Vec, dot
 from app.control.signals import Instruction, Motion
 from app.control.stage import Stage
-from app.games.activity import Aid, Goal, Reaching
+from app.games.activity import Aid, Reaching, Target
 
 FIRST_TRY_S = 2.0  # the clock waits this long for the patient to start
 STARTED_M = 0.006
@@ -32,9 +32,9 @@ class BackWall:
 
 
 class Slot(Reaching):
-    """A straight reach, whose clock starts when the patient does."""
+    """This is a straight reach, whose clock starts when the patient does."""
 
-    def __init__(self, stage: Stage, goal: Goal, aid: Aid) -> None:
+    def __init__(self, stage: Stage, goal: Target, aid: Aid) -> None:
         super().__init__(stage, goal, aid)
         self._patience = 0.0 if self._instruction is Instruction.RELAX else FIRST_TRY_S
 

@@ -34,7 +34,7 @@ class FrozenCheck:
         return complex(not self._x.pausing, not self._y.pausing)
 
     def frozen(self, reading: Reading, driving: bool) -> str:
-        """The name of the axis whose encoder has frozen, if any."""
+        """Return the name of the axis whose encoder has frozen, if any."""
         time, position, felt, force, *_ = reading
         x, y = self._x, self._y
         if not reading.homed:

@@ -21,7 +21,7 @@ class LinkMeter:
         self._allowed: float | None = None
 
     def note(self, delay_s: float, fresh: bool = True) -> None:
-        """The delay of the command in force. It is `fresh` if it came since the last tick."""
+        """Note the delay of the command in force. It is `fresh` if it came since the last tick."""
         self._waited = 0.0 if fresh else self._waited + self._tick
         if self._waited < STALL_S:
             self._delays.append(delay_s)

@@ -48,11 +48,11 @@ class Port:
 
     @property
     def connected(self) -> bool:
-        """False once the cable has been pulled, and until `open`."""
+        """Return False from when the cable is pulled until `open`."""
         return self._serial is not None
 
     def now(self) -> float:
-        """The clock on which waits for this port are measured, in s."""
+        """Return the clock on which waits for this port are measured, in s."""
         return time.perf_counter()  # `monotonic` is too coarse on Windows
 
     def open(self) -> None:
@@ -72,7 +72,8 @@ class Port:
                 opened.set_low_latency_mode(True)  # an FTDI adapter otherwise buffers for 16 ms
 
     def read(self, timeout: float) -> bytes:
-        """What has arrived, waiting up to `timeout` for the first byte. May give up sooner."""
+        """Return what has arrived, waiting up to `timeout` for the first byte. May give up
+        sooner."""
         if self._serial is None:
             time.sleep(timeout)  # the loop may be relying on this wait for its pace
             return b""

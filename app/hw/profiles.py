@@ -81,7 +81,7 @@ def _text(data: bytes) -> str:
 
 
 def _impossible(stage: Stage) -> str:
-    """What is wrong with values that each look fine alone, or that are in the wrong unit."""
+    """Return what is wrong with values that each look fine alone, or that are in the wrong unit."""
     if not stage.name.strip():
         return phrase("name: it cannot be empty, because calibrations are kept under it")
     if not EDGE_MARGIN_M < stage.travel_m <= 1:

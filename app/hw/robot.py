@@ -19,7 +19,7 @@ SLOWEST_LINK_S = 0.007  # by then the bridge has faded a command to four fifths
 
 @dataclass(frozen=True)
 class Link:
-    """How the connection has done since it was opened."""
+    """This is how the connection has done since it was opened."""
 
     samples: int
     lost: int
@@ -34,7 +34,7 @@ class Link:
     def require_usable(self) -> None:
         if self.usable:
             return
-        found = (
+        trouble = (
             phrase("its delay is {delay:.3g} ms", delay=self.delay_s * 1000)
             if self.measured
             else phrase("it stalls")
@@ -44,15 +44,15 @@ class Link:
                 "The link to the robot is too slow: {found}, and at most {most:g} ms is safe. Plug "
                 "the robot straight into the computer, set a USB adapter's latency timer to 1 ms, "
                 "and close other programs.",
-                found=found,
+                found=trouble,
                 most=SLOWEST_LINK_S * 1000,
             )
         )
 
 
 @dataclass(frozen=True)
-class Status:
-    """What is too slow or too large to go with every sample."""
+class RobotStatus:
+    """This is what is too slow or too large to go with every sample."""
 
     fault_detail: str
     link: Link | None
@@ -70,7 +70,7 @@ class Robot(ABC):
 
     @abstractmethod
     def read(self) -> Reading:
-        """The next sample. If none came, the last one again, with its old time."""
+        """Return the next sample. If none came, the last one again, with its old time."""
 
     @abstractmethod
     def drive(self, force: Vec) -> None:
@@ -86,7 +86,7 @@ class Robot(ABC):
         """Unlatch the device's own stop, if its cause has gone. Nothing moves."""
 
     def fault_detail(self) -> str:
-        """A sentence that says more about the latest fault, if the device gave one."""
+        """Return a sentence that says more about the latest fault, if the device gave one."""
         return ""
 
     def link(self) -> Link | None:
@@ -99,25 +99,26 @@ class Robot(ABC):
         """Tell a simulated hand where the mouse is."""
 
     def truth(self) -> Truth | None:
-        """The arm's mean impedance during the latest shaking. Only a simulator knows it."""
+        """Return the arm's mean impedance during the latest shaking. Only a simulator knows it."""
         return None
 
-    def status(self) -> Status:
-        return Status(self.fault_detail(), self.link(), self.truth())
+    def status(self) -> RobotStatus:
+        return RobotStatus(self.fault_detail(), self.link(), self.truth())
 
     def close(self) -> None:  # noqa: B027
         """Switch the motors off and let go of the device."""
 
 
 class RobotSpec(Protocol):
-    """How to reach a robot. It can be pickled, so the engine's process opens the robot itself."""
+    """This is how to reach a robot. It can be pickled, so the engine's process opens the robot
+    itself."""
 
     @property
     def stage(self) -> Stage: ...
 
     @property
     def name(self) -> str:
-        """As given to `--robot`."""
+        """Return the name as it is given to `--robot`."""
 
     @property
     def simulated(self) -> bool: ...

@@ -20,7 +20,7 @@ class UnseenSpeed:
 
     @property
     def felt(self) -> bool:
-        """Whether there is an accelerometer to go by."""
+        """Return whether there is an accelerometer to go by."""
         return math.isfinite(self._felt)
 
     def update(self, time: float, position: float, felt: float, quiet: bool) -> None:

@@ -63,7 +63,7 @@ class Component:
 
 
 def _home(package: metadata.Distribution) -> str:
-    """The address of its source, if it gives one."""
+    """Return the address of its source, if it gives one."""
     said = package.metadata.json
     links = [*said.get("project_url", ()), f"Home, {said.get('home_page', '')}"]
     for label in ("source|repo|code|github", "home", ""):
@@ -82,8 +82,9 @@ def _licence(package: metadata.Distribution) -> str:
 
 
 def installed() -> list[Component]:
-    """What Armloop requires, and what those require in turn, as far as it is installed here."""
-    found: dict[str, Component] = {}
+    """Return what Armloop requires, and what those require in turn, as far as it is installed
+    here."""
+    components: dict[str, Component] = {}
     waiting, seen = [("armloop", EXTRAS)], set[tuple[str, tuple[str, ...]]]()
     while waiting:
         name, extras = wanted = waiting.pop()
@@ -93,28 +94,30 @@ def installed() -> list[Component]:
         with suppress(metadata.PackageNotFoundError):
             package = metadata.distribution(name)
             if name != "armloop":
-                found[package.name] = Component.of(package)
+                components[package.name] = Component.of(package)
             for need in package.requires or ():
                 only_for = re.findall(r"extra *== *['\"](.+?)['\"]", need)
                 parts = re.match(r"([\w.-]+) *(?:\[(.+?)\])?", need)
                 if parts and (not only_for or {*only_for} & {*extras}):
                     waiting.append((parts[1], tuple(re.findall(r"[\w.-]+", parts[2] or ""))))
-    return [*found.values()]
+    return [*components.values()]
 
 
 def listing(components: Iterable[Component]) -> str:
-    """A line for each, and then their licences in full."""
-    ordered = sorted(components, key=lambda one: one.name.lower())
+    """Return a line for each, and then their licences in full."""
+    ordered = sorted(components, key=lambda library: library.name.lower())
     lines = [f"Armloop {__version__} uses these components.", "", LGPL, ""]
-    for one in ordered:
-        lines.append(f"{one.name} {one.version}: {one.licence}\n    {one.home}".strip())
-        for name, licence, home in BUILT_IN.get(one.name.lower().replace("_", "-"), ()):
+    for component in ordered:
+        heading = f"{component.name} {component.version}: {component.licence}"
+        lines.append(f"{heading}\n    {component.home}".strip())
+        for name, licence, home in BUILT_IN.get(component.name.lower().replace("_", "-"), ()):
             lines.append(f"    It holds {name}: {licence}, {home}")
-    for one in ordered:
-        texts = dict.fromkeys(text.strip().replace("\r\n", "\n") for text in one.texts)
-        lines += ["", "=" * 80, f"{one.name} {one.version}", "=" * 80]
+    for component in ordered:
+        texts = dict.fromkeys(text.strip().replace("\r\n", "\n") for text in component.texts)
+        lines += ["", "=" * 80, f"{component.name} {component.version}", "=" * 80]
         lines.append(
-            "\n\n".join(texts) or f"{one.licence}. Its package holds no text: see {one.home}"
+            "\n\n".join(texts)
+            or f"{component.licence}. Its package holds no text: see {component.home}"
         )
     return "\n".join(lines) + "\n"
 

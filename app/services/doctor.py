@@ -45,7 +45,7 @@ class Finding:
 
 
 def serial_ports() -> dict[str, str]:
-    """Device names, with what the system says each is."""
+    """Return device names, with what the system says each is."""
     return {port.device: port.description for port in list_ports.comports() if port.vid}
 
 
@@ -64,7 +64,8 @@ def _libraries() -> str:
 
 
 def _fonts() -> str:
-    """Never a failure: a clinic may have no need of them."""
+    """Say which fonts are missing. That is never a failure, as a clinic may have no need of
+    them."""
     from app.reports import fonts
 
     if not (names := fonts.scripts_without_a_font()):
@@ -143,7 +144,7 @@ def _timing() -> str:
         while len(late) < TIMING_TICKS:
             late += engine.read()["late"].tolist()
     share = float(np.mean(np.array(late) > LATE_S))
-    found = f"{share:.1%} of the control loop's ticks were over 1 ms late"
+    summary = f"{share:.1%} of the control loop's ticks were over 1 ms late"
     if share > POOR_LATE_SHARE and WINDOWS:
         raise ArmloopError(
             phrase(
@@ -156,10 +157,10 @@ def _timing() -> str:
         )
     if share > POOR_LATE_SHARE:
         raise ArmloopError(
-            f"{found}. Close other programs, switch off power saving, and allow real-time priority "
-            "with the line `USER - rtprio 50` in /etc/security/limits.conf."
+            f"{summary}. Close other programs, switch off power saving, and allow real-time "
+            "priority with the line `USER - rtprio 50` in /etc/security/limits.conf."
         )
-    return f"{found}."
+    return f"{summary}."
 
 
 def _link(robot: RobotChoice) -> str:
@@ -179,13 +180,15 @@ def _link(robot: RobotChoice) -> str:
     link = status.link
     assert link
     link.require_usable()
-    found = (
+    summary = (
         f"{robot.name} answers with a delay of {link.delay_s * 1000:.1f} ms. Of "
         f"{link.samples + link.lost} samples, {link.lost} were lost"
     )
     if link.lost > POOR_LOST_SHARE * (link.samples + link.lost):
-        raise ArmloopError(f"{found}. Use a shorter, shielded cable, away from the motors' leads.")
-    return f"{found}."
+        raise ArmloopError(
+            f"{summary}. Use a shorter, shielded cable, away from the motors' leads."
+        )
+    return f"{summary}."
 
 
 CHECKS: dict[str, Callable[[], str]] = {

@@ -31,7 +31,8 @@ SIMULATED_AS = {
 
 
 def example_robot(patient_id: str, session: int = SESSIONS) -> RobotChoice:
-    """By default as the patient is today, after the last stored session."""
+    """Return the simulator for an example patient, by default as after their last stored
+    session."""
     kind, pace, most = SIMULATED_AS[patient_id]
     recovery = min(session * pace, most)
     return RobotChoice(profile=REALISTIC, sim_patient=kind, fast=True, recovery=recovery)

@@ -48,11 +48,12 @@ def is_remote_drive(path: str, drive_type: Callable[[str], int]) -> bool:
 
 
 def _file_system(path: str) -> str:
-    """The kind of the deepest mount that holds the path. Of two at one place, the later shows."""
-    depth, found = 0, ""
+    """Return the kind of the deepest mount that holds the path. Of two at one place, the later
+    shows."""
+    depth, file_system = 0, ""
     for line in MOUNTS.read_bytes().splitlines():
         _, place, kind, *_ = line.split(b" ")
         place = re.sub(rb"\\([0-7]{3})", lambda code: bytes([int(code[1], 8)]), place)
         if len(place) >= depth and PurePosixPath(path).is_relative_to(os.fsdecode(place)):
-            depth, found = len(place), kind.decode()
-    return found
+            depth, file_system = len(place), kind.decode()
+    return file_system

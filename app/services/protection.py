@@ -29,7 +29,7 @@ def in_two_lines(recovery_key: str) -> str:
 
 
 def key_sheet(records: Records, recovery_key: str) -> str:
-    """The page to print."""
+    """Return the page to print."""
     heading = tr("Armloop recovery key")
     clinic = records.settings.letterhead().clinic or records.database.name
     use = tr(
@@ -52,7 +52,7 @@ def save_key_sheet(records: Records, sheet: str, path: Path) -> None:
 
 
 def still_readable(records: Records) -> str:
-    """What turning protection on did not encrypt, if anything."""
+    """Return what turning protection on did not encrypt, if anything."""
     if names := [path.name for path in records.protection.left_alone()]:
         return tr(
             "These are in the data folder but are not the clinic's records, so they were not "

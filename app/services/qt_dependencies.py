@@ -26,7 +26,7 @@ def _loads(library: str) -> bool:
 
 
 def missing_packages(x11: bool = True) -> list[str]:
-    """By their Debian names."""
+    """Return the Debian names of the libraries that are missing."""
     lines = (RESOURCES / "debian-packages.txt").read_text().splitlines()
     pairs = [
         line.split() for line in lines if sys.platform == "linux" and (x11 or "libx" not in line)

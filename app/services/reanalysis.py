@@ -14,11 +14,11 @@ from app.store.records import Records
 
 
 def _outdated(session: Session) -> list[Measurement]:
-    return [one for one in session.as_reanalysed.measurements if is_outdated(one.method)]
+    return [point for point in session.as_reanalysed.measurements if is_outdated(point.method)]
 
 
 def is_offered(records: Records, session: Session) -> bool:
-    needed = {one.recording for one in _outdated(session)}
+    needed = {point.recording for point in _outdated(session)}
     if not needed or session.status is Status.RUNNING:
         return False
     return needed <= records.sessions.recordings(session.id).keys()
@@ -39,16 +39,16 @@ def _stage(session: Session) -> Stage:
 def reanalyse(
     records: Records, session_id: str, report: Callable[[str, float], None] = lambda *_: None
 ) -> Session:
-    """All of its measurements, or none."""
+    """Fit all of the session's measurements again, or none."""
     session = records.sessions.get(session_id)
     if not (outdated := _outdated(session)):
         raise ArmloopError(
             phrase("Session {id} has no measurement by an earlier method.", id=session.id)
         )
     options, made = FitOptions(stage=_stage(session)), []
-    for done, one in enumerate(outdated):
+    for done, point in enumerate(outdated):
         report(phrase("Re-analysing"), done / len(outdated))
-        recording = records.sessions.recording(session.id, one.recording)
-        made.append(replace(one, arm=fit_recording(recording, options).impedance, method=METHOD))
+        recording = records.sessions.recording(session.id, point.recording)
+        made.append(replace(point, arm=fit_recording(recording, options).impedance, method=METHOD))
     records.sessions.add_reanalysis(session.id, made)
     return records.sessions.get(session.id)

@@ -30,12 +30,13 @@ __all__ = [
 
 
 def records_in(folder: Path | None = None, given: Credentials | None = None) -> Records:
-    """By default, the clinic's own. A protected one raises `SignInNeeded` without a log-in."""
+    """Open the records in a folder, by default the clinic's own. A protected one raises
+    `SignInNeeded` without a log-in."""
     return Records(registry.kinds(), folder, given)
 
 
 def open_clinic(example: bool, given: Credentials | None = None) -> Records:
-    """The user's own records, or the example clinic's."""
+    """Return the user's own records, or the example clinic's."""
     if not example:
         return records_in(None, given)
     from app.services.example import open_example  # which can run a robot, and is slow to import
@@ -47,7 +48,7 @@ def open_clinic(example: bool, given: Credentials | None = None) -> Records:
 def backups_alone(
     folder: Path | None = None, given: Credentials | None = None
 ) -> Iterator[Backups]:
-    """For records that may be too damaged to open."""
+    """Yield only the backups, for records that may be too damaged to open."""
     with closing(clinic_database(registry.kinds(), folder)) as database:
         backups = Backups(database, folder or data_dir())
         backups.protection.enter(given)
@@ -55,7 +56,7 @@ def backups_alone(
 
 
 def export_backup(records: Records, file: Path | None) -> Path:
-    """By default, into the data folder."""
+    """Make a backup, by default in the data folder."""
     records.access.record()  # so that it carries the present log-ins
     path = back_up(records.database, file) if file else records.backups.make()
     records.audit.note(phrase("exported a backup"))

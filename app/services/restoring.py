@@ -39,7 +39,7 @@ def described(held: Holdings) -> str:
 
 
 def on_protection(backups: Backups, was_protected: bool) -> str:
-    """After a restore."""
+    """Return what a restore has changed about the clinic's protection."""
     said = [backups.protection.unfinished]
     if backups.protection.is_on and not was_protected:
         said.append(

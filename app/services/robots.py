@@ -49,7 +49,8 @@ class RobotChoice:
         return self._device(stage)
 
     def empty(self, spring_N_m: float = 0.0, upright: bool = False) -> RobotSpec:
-        """With nobody at the handle. The simulator fixes the spring on by itself."""
+        """Return the robot with nobody at the handle. The simulator fixes the spring on by
+        itself."""
         stage = self.stage
         if upright and not self.simulated:
             raise ArmloopError(

@@ -18,12 +18,12 @@ from app.store.records import Records
 
 
 def last_time(sessions: Sequence[Session], arm: Side, simulated: bool) -> Session | None:
-    """The session whose values a new one may start from."""
+    """Return the session whose values a new one may start from."""
     return next(reversed(of_arm(sessions, arm, simulated)), None)
 
 
 def usual_arm(patient: Patient, sessions: Sequence[Session], simulated: bool) -> Side | None:
-    """The affected side, or where that is not recorded, the arm that was treated last."""
+    """Return the affected side, or where that is not recorded, the arm that was treated last."""
     treated = [s.prescription.arm for s in sessions if s.simulated == simulated and not s.voided]
     return patient.affected_side or next(reversed(treated), None)
 
@@ -46,9 +46,16 @@ class SessionRequest:
         earlier = records.sessions.of_patient(patient.id) if earlier is None else earlier
         history = ArmHistory.of(earlier, self.prescription, patient.seating, robot.simulated)
         plan = Plan(
-            patient, self.prescription, self.programme, robot, history, registry.step_types(),
-            records.calibrations.latest(robot), self.therapist or records.access.name, seed,
-        )  # fmt: skip
+            patient,
+            self.prescription,
+            self.programme,
+            robot,
+            history,
+            registry.step_types(),
+            records.calibrations.latest(robot),
+            self.therapist or records.access.name,
+            seed,
+        )
         return plan if self.minutes is None else plan.lasting(self.minutes)
 
     def ready(self, records: Records, attended: bool, when: datetime | None = None) -> SessionRun:

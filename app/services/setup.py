@@ -41,7 +41,7 @@ class KnownSpring:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class SetUpResult:
     calibration: Calibration | None  # a new one, already stored
     checks: list[Check]
     verdict: str = ""  # passed or failed, and what to do
@@ -80,7 +80,7 @@ class SetUpRun:
     def link(self) -> Link | None:
         return self._calibrator.link
 
-    def run(self) -> Outcome:
+    def run(self) -> SetUpResult:
         log.note("Set-up work started.", task=self.task)
         with closing(self.engine):
             try:
@@ -88,7 +88,7 @@ class SetUpRun:
                 outcome = self._work()
             except Stopped:
                 if self.task is Task.WATCH and self._calibrator.runner.last_stop is Stop.THERAPIST:
-                    return Outcome(None, [])
+                    return SetUpResult(None, [])
                 raise ArmloopError(
                     phrase("{notice} Nothing was stored.", notice=self.view.notice)
                 ) from None
@@ -97,26 +97,26 @@ class SetUpRun:
             self._records.calibrations.add(outcome.calibration)
         return outcome
 
-    def _work(self) -> Outcome:
+    def _work(self) -> SetUpResult:
         calibrator, task, last = self._calibrator, self.task, self._last
         if task is Task.UPRIGHT:
             weighed = calibrator.weigh_upright()
-            return Outcome(None, [weighed], advice.on_weight(weighed))
+            return SetUpResult(None, [weighed], advice.on_weight(weighed))
         if task is Task.WATCH:
             calibrator.watch()
         if task is Task.HOME or not calibrator.runner.homed:
             calibrator.runner.home()
         if task is Task.HOME:
-            return Outcome(None, [], advice.HOMED)
+            return SetUpResult(None, [], advice.HOMED)
         checks = calibrator.check_wiring()
         if task is Task.WIRING:
-            return Outcome(None, checks, advice.WIRED)
+            return SetUpResult(None, checks, advice.WIRED)
         if task is Task.SPRING:
             checks, corrected = judge_spring(calibrator.measure_spring(), self._spring, last)
-            return Outcome(corrected, checks, advice.on_spring(checks, corrected))
-        found = calibrator.calibrate(quick=task is Task.QUICK)
-        checks = drift(last, found) if last else []
+            return SetUpResult(corrected, checks, advice.on_spring(checks, corrected))
+        calibration = calibrator.calibrate(quick=task is Task.QUICK)
+        checks = drift(last, calibration) if last else []
         if last and task is Task.QUICK:
-            return Outcome(None, checks, advice.on_drift(last, checks))
-        found = keeping_the_spring(last, found) if last else found
-        return Outcome(found, checks, advice.on_calibration(found))
+            return SetUpResult(None, checks, advice.on_drift(last, checks))
+        calibration = keeping_the_spring(last, calibration) if last else calibration
+        return SetUpResult(calibration, checks, advice.on_calibration(calibration))

@@ -34,7 +34,9 @@ def save_bundle(robot: RobotChoice, path: Path) -> None:
 
 
 def _versions() -> str:
-    libraries = {f"{found.name} {found.version}" for found in importlib.metadata.distributions()}
+    libraries = {
+        f"{library.name} {library.version}" for library in importlib.metadata.distributions()
+    }
     lines = [f"Armloop {__version__}", f"Python {platform.python_version()}", platform.platform()]
     return "\n".join([*lines, "", *sorted(libraries, key=str.lower), ""])
 

@@ -10,7 +10,7 @@ from app.hw.robot import simulated_answers
 from app.language import phrase
 from app.messages import Message
 from app.session.context import Context
-from app.session.controls import Answer, Choice
+from app.session.controls import Choice, Reply
 from app.session.plan import Plan
 
 THINKING_S = 0.55  # of a simulated patient
@@ -32,7 +32,7 @@ def require_answers(plan: Plan, attended: bool) -> None:
             )
 
 
-def ask(context: Context, holding: Iterator[Samples], moved_right_m: float = 0.0) -> Answer:
+def ask(context: Context, holding: Iterator[Samples], moved_right_m: float = 0.0) -> Reply:
     """Open the step's `choice`, and read on from the activity until an answer comes.
 
     A simulated patient goes by how far the hand was moved. Without an answer the session pauses.
@@ -48,7 +48,7 @@ def ask(context: Context, holding: Iterator[Samples], moved_right_m: float = 0.0
                 return context.answer
             if stand_in and runner.now - asked_at >= THINKING_S:
                 right = stand_in(moved_right_m, Random(int(context.rng.integers(2**62))))
-                context.controls.ask(Answer.SECOND if right else Answer.FIRST)
+                context.controls.ask(Reply.SECOND if right else Reply.FIRST)
                 stand_in = None
             if runner.now - asked_at >= PATIENCE_S:
                 break

@@ -9,7 +9,7 @@ import numpy as np
 
 from app.clinic.results import Assessment, Event, Result, Session
 from app.engine.engine import Engine
-from app.session.controls import Answer, Controls, Intent
+from app.session.controls import Controls, Intent, Reply
 from app.session.easing import Tuning
 from app.session.journal import Journal
 from app.session.plan import Plan
@@ -33,7 +33,7 @@ class Context:
         self.resuming = False  # this step goes on with one that the therapist changed
         self.tuning = Tuning()
         self.on_tune: Callable[[Intent], None] | None = None  # an exercise changes speed or help
-        self.answer: Answer | None = None  # the first since the question
+        self.answer: Reply | None = None  # the first since the question
         self.total_s = sum(plan.seconds())
 
     def keep(self, result: Result) -> None:
@@ -51,10 +51,10 @@ class Context:
 
     def advance(self, share: float, seconds_left: float | None = None) -> None:
         """Show how much of the present step is done."""
-        own, *later = (seconds for _, _, seconds in self.to_do)
-        seconds_left = (1 - share) * own if seconds_left is None else seconds_left
+        this_step_s, *later = (seconds for _, _, seconds in self.to_do)
+        seconds_left = (1 - share) * this_step_s if seconds_left is None else seconds_left
         self.runner.show(
-            share=max(1 - ((1 - share) * own + sum(later)) / self.total_s, 0.0),
+            share=max(1 - ((1 - share) * this_step_s + sum(later)) / self.total_s, 0.0),
             seconds_left=seconds_left,
             total_left_s=seconds_left + sum(later),
         )

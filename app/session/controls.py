@@ -34,8 +34,8 @@ class Intent(Enum):
     LESS_FORCE = auto()
 
 
-class Answer(Enum):
-    """The patient's answer to a step's `Choice`."""
+class Reply(Enum):
+    """This is the patient's answer to a step's `Choice`."""
 
     FIRST = auto()
     SECOND = auto()
@@ -43,7 +43,7 @@ class Answer(Enum):
 
 @dataclass(frozen=True)
 class Choice:
-    """The words on two buttons, with which the therapist enters the patient's answer."""
+    """These are the words on two buttons, with which the therapist enters the patient's answer."""
 
     first: str
     second: str
@@ -52,7 +52,8 @@ class Choice:
 
 @dataclass(frozen=True)
 class Swap:
-    """For the rest of an exercise: another one, another mode, or a rest first."""
+    """It asks for another exercise, another mode, or a rest first, for the rest of a step's
+    time."""
 
     step: int  # it is dropped if that step is over
     kind: StepKind | None = None
@@ -62,17 +63,17 @@ class Swap:
 
 @dataclass(frozen=True)
 class Pain:
-    """What the patient says, from 0 to 10."""
+    """This is what the patient says, from 0 to 10."""
 
     score: int
 
 
-Request = Intent | Swap | Pain | Answer
+Request = Intent | Swap | Pain | Reply
 
 
 @dataclass(frozen=True)
 class Sketch:
-    """Where a step takes the hand, if not along a path."""
+    """This is where a step takes the hand, if not along a path."""
 
     strokes: tuple[Stroke, ...] = ()
     points: tuple[Vec, ...] = ()  # numbered
@@ -80,7 +81,8 @@ class Sketch:
 
 @dataclass(frozen=True)
 class View:
-    """What a screen needs to know, beside the samples. It is replaced whole, never changed."""
+    """This is what a screen needs to know, beside the samples. It is replaced whole, never
+    changed."""
 
     state: State = State.PREPARING
     title: str = phrase("Preparing the robot")
@@ -106,7 +108,7 @@ class View:
     picture: object = None  # the feature's own: a `Picture`, or what its canvas draws
 
     def changed(self, changes: dict[str, Any]) -> "View":
-        """As `dataclasses.replace` would make it, in a tenth of the time."""
+        """Return what `dataclasses.replace` would, in a tenth of the time."""
         assert changes.keys() <= vars(self).keys()
         made = object.__new__(View)
         vars(made).update(vars(self), **changes)
@@ -114,7 +116,7 @@ class View:
 
 
 class Controls:
-    """Safe to use from any thread.
+    """It is safe to use from any thread.
 
     Unattended, nobody can answer: a safety stop ends the run, and an offer is taken once.
     """
@@ -137,7 +139,8 @@ class Controls:
 
 
 class Work(Protocol[T_co]):
-    """A session or a calibration. `run` blocks, while another thread attends to the rest."""
+    """This is a session or a calibration. `run` blocks, while another thread attends to the
+    rest."""
 
     engine: Engine
     controls: Controls

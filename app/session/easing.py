@@ -17,7 +17,8 @@ PAIN = Message("pain", "Pain was {score} out of 10.")
 
 @dataclass
 class Tuning:
-    """The therapist's changes to the speed and help of an exercise. They outlast a swap."""
+    """These are the therapist's changes to the speed and help of an exercise. They outlast a
+    swap."""
 
     speed: float = 1.0  # times the step's own
     help: float = 0.0  # a share, added to what the exercise would give
@@ -39,7 +40,8 @@ def lower_force(limit_N: float) -> float:
 
 
 def smaller(step: Step) -> Step:
-    """Only an exercise: a test of another size could not be compared with the last."""
+    """Return the step smaller, if it is an exercise. A test of another size could not be
+    compared."""
     size = max(round(SIZE_STEP * step.size_percent), _least(Step, "size_percent"))
     return replace(step, size_percent=float(size)) if step.kind.exercises else step
 

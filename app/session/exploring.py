@@ -18,7 +18,8 @@ LEAST_MOVEMENT_M = 0.04
 def explored(
     context: Context, kind: StepKind, instruction: Instruction, guide: Circle, seconds: float
 ) -> tuple[Array, int] | None:
-    """The positions and their recording's number. None if it was skipped, or nobody led it."""
+    """Return the positions and their recording's number, or None if it was skipped or nobody led
+    it."""
     runner = context.runner
 
     def record() -> tuple[Array, int]:
@@ -30,9 +31,9 @@ def explored(
                 context.advance(min((runner.now - began) / seconds, 1.0))
         return as_stored(batches).position, recorder.number
 
-    found = runner.attempt(record)
+    recorded = runner.attempt(record)
     led = instruction is Instruction.GUIDED
-    if found and led and np.ptp(found[0], axis=0).max() < LEAST_MOVEMENT_M:
+    if recorded and led and np.ptp(recorded[0], axis=0).max() < LEAST_MOVEMENT_M:
         runner.note(EventKind.WARNING, notices.HARDLY_MOVED(step=kind.label))
         return None
-    return found
+    return recorded

@@ -49,10 +49,10 @@ class Plan:
             coming.add(self.step_types[step.kind].gives)
 
     def check(self, step: Step, with_range: bool = True) -> None:
-        own = self.step_types[step.kind]
-        if path := own.area(self.prescription, step, self.history):
+        step_type = self.step_types[step.kind]
+        if path := step_type.area(self.prescription, step, self.history):
             check_fits(path, self.stage, self.history.guided_reach if with_range else None)
-        own.check(self, step)
+        step_type.check(self, step)
 
     @property
     def stage(self) -> Stage:
@@ -68,18 +68,19 @@ class Plan:
         return Limits(force_N=self.prescription.force_limit_N)
 
     def with_force_limit(self, limit_N: float) -> "Plan":
-        """For a session that is under way, so the steps are not checked again."""
+        """Return the plan with a lower limit. The session is under way, so its steps are not
+        checked again."""
         lowered = copy.copy(self)
         vars(lowered)["prescription"] = replace(self.prescription, force_limit_N=limit_N)
         return lowered
 
     def seconds(self) -> list[float]:
-        """About how long each step takes."""
+        """Return about how long each step takes."""
         kinds = enumerate(self.programme.kinds)
         return [self.step_types[kind].seconds(self, index) for index, kind in kinds]
 
     def lasting(self, minutes: float) -> "Plan":
-        """The same plan, with its exercises and rests in proportion to fill that time."""
+        """Return the same plan, with its exercises and rests in proportion to fill that time."""
         assert MINUTES.within
         least, most = MINUTES.within
         timed = list(zip(self.programme.steps, self.seconds(), strict=True))
@@ -114,7 +115,7 @@ class Plan:
             rest_s = float(min(max(round(scale * seconds), 1), 600))
             return replace(step, rest_s=rest_s) if step.kind == REST else step
 
-        steps = tuple(scaled(*one) for one in timed)
+        steps = tuple(scaled(*timed_step) for timed_step in timed)
         return replace(self, programme=replace(self.programme, steps=steps))
 
 

@@ -34,7 +34,8 @@ def _blocks(values: Array, size: int) -> Array:
 def _unexplained(
     axis: Axis, time: Array, position: Array, velocity: Array, force: Array, size: int
 ) -> Array:
-    """The rms force that no calibration error explains, by window; NaN where it cannot be told."""
+    """Return the rms force that no calibration error explains, by window; NaN where it cannot be
+    told."""
     speeds = _blocks(velocity, size)
     sliding = (speeds.min(axis=1) > SLIDING_M_S) | (speeds.max(axis=1) < -SLIDING_M_S)
     acceleration = _blocks(np.gradient(velocity, time), size).mean(axis=1)
@@ -65,8 +66,8 @@ def _most_when_empty(axis: Axis, stage: Stage) -> float:
 
 
 def signs_of_life(samples: Samples, stage: Stage) -> Array:
-    """By window of two seconds: the unexplained force over the most that an empty handle leaves,
-    on the axis that shows more of it."""
+    """Return, for each window of two seconds, the unexplained force over the most that an empty
+    handle leaves. The axis that shows more of it counts."""
     size, time = round(BLOCK_S / stage.tick_s), np.array(samples["time"], float)
     position, velocity, force = samples["position"], samples["velocity"], samples["hand_force"]
     x = _unexplained(stage.x, time, position.real, velocity.real, force.real, size)
@@ -77,7 +78,8 @@ def signs_of_life(samples: Samples, stage: Stage) -> Array:
 
 
 def hand_on(samples: Samples, stage: Stage) -> bool:
-    """False if the handle moved empty for a quarter of the time. A still handle says nothing."""
+    """Return False if the handle moved empty for a quarter of the time. A still handle says
+    nothing."""
     blocks = len(samples) // round(BLOCK_S / stage.tick_s)
     if blocks < LEAST_BLOCKS:
         return True

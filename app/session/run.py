@@ -18,7 +18,7 @@ from app.session import easing, notices
 from app.session.asking import require_answers
 from app.session.calibration.advice import OLD_CALIBRATION
 from app.session.context import Context
-from app.session.controls import Answer, Controls, Intent, Pain, Request, Swap, View
+from app.session.controls import Controls, Intent, Pain, Reply, Request, Swap, View
 from app.session.guards import guards_for
 from app.session.journal import Journal
 from app.session.plan import Plan
@@ -126,14 +126,20 @@ class SessionRun:
 
     def _step(self, index: int, step: Step) -> None:
         context, runner, asked = self._context, self._context.runner, self.plan.prescription
-        was, own = runner.view, self.plan.step_types[step.kind]
+        was, step_type = runner.view, self.plan.step_types[step.kind]
         runner.view = View(
-            was.state, step.kind.label, notice=was.notice, step=index, kind=step.kind,
+            was.state,
+            step.kind.label,
+            notice=was.notice,
+            step=index,
+            kind=step.kind,
             coming=context.to_do[1][1] if len(context.to_do) > 1 else None,
             mode=Therapy.of(asked).exercise_in(step).mode if step.kind.exercises else None,
-            sketch=own.sketch(asked), share=was.share, total_left_s=was.total_left_s,
-        )  # fmt: skip
-        runner.show(force_limit_N=asked.force_limit_N, size=step.size, choice=own.choice)
+            sketch=step_type.sketch(asked),
+            share=was.share,
+            total_left_s=was.total_left_s,
+        )
+        runner.show(force_limit_N=asked.force_limit_N, size=step.size, choice=step_type.choice)
         runner.tolerance.stretching_m_s, context.on_tune = 0.0, None
         if not context.resuming:
             context.tuning = context.tuning.for_next_step()
@@ -145,7 +151,7 @@ class SessionRun:
             return
         log.note("A step began.", kind=log.Impersonal(step.kind))
         runner.guard_with(guards_for(self.plan, step))
-        own.run(context, step)
+        step_type.run(context, step)
 
     def _request(self, request: Request) -> None:
         context, state = self._context, self.view.state
@@ -155,7 +161,7 @@ class SessionRun:
         elif isinstance(request, Swap):
             if state in (State.RUNNING, State.PAUSED):
                 self._swap(request)
-        elif isinstance(request, Answer):
+        elif isinstance(request, Reply):
             context.answer = context.answer or request
         elif state.halted:
             self._ease(request)
@@ -200,7 +206,8 @@ class SessionRun:
             self._go_on_with(*change)
 
     def _rest_of(self, step: Step, swap: Swap) -> tuple[list[Step], str] | None:
-        """What would take the rest of the step's time, with the words for it, if anything can."""
+        """Return what would take the rest of the step's time, with the words for it, if anything
+        can."""
         try:
             return swapped(self.plan, step, swap, self.view.seconds_left)
         except ArmloopError as error:

@@ -89,7 +89,7 @@ class ActivityRunner:
 
     @property
     def now(self) -> float:
-        """Seconds since the run began."""
+        """Return the seconds since the run began."""
         return self._feed.now
 
     @property
@@ -111,7 +111,8 @@ class ActivityRunner:
         self._keep(Event(round(self.now, 3), kind, text))
 
     def guard_with(self, guards: Guards) -> None:
-        """From the next job on. A feature cannot call this, since it may not import `Guards`."""
+        """Send these guards from the next job on. A feature cannot call this, since it may not
+        import `Guards`."""
         self._guards = guards
 
     def prepare(self, to_drive: bool = True) -> None:
@@ -184,7 +185,7 @@ class ActivityRunner:
         return self._wait()
 
     def home(self) -> None:
-        """With an empty handle."""
+        """Find the origin. The handle must be empty."""
         title, began = self.view.title, self.now
         self._change(Trigger.START)
         self.show(title=phrase("Homing"))
@@ -207,7 +208,8 @@ class ActivityRunner:
             self.show(notice=HOMED)
 
     def _change(self, trigger: Trigger, notice: str = "") -> bool:
-        """The only way to another state. Returns whether the trigger meant anything here."""
+        """Go to the next state, and return whether the trigger meant anything. Nothing else changes
+        it."""
         if state := after(self._state, trigger):
             self._state = state
             self.show(state=state, notice=notice)

@@ -14,7 +14,8 @@ class State(Enum):
 
     @property
     def halted(self) -> bool:
-        """Whether the robot rests after a pause or a stop, so that the therapist can ease off."""
+        """Return whether the robot rests after a pause or a stop, so that the therapist can ease
+        off."""
         return self in (State.PAUSED, State.LATCHED)
 
 
@@ -72,5 +73,5 @@ NEXT = {
 
 
 def after(state: State, trigger: Trigger) -> State | None:
-    """The next state, or None if the trigger means nothing in this one."""
+    """Return the next state, or None if the trigger means nothing in this one."""
     return NEXT[state].get(trigger)

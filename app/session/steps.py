@@ -33,7 +33,7 @@ def within_the_circle(asked: Prescription, step: Step, history: ArmHistory) -> P
 
 
 def nowhere(asked: Prescription, step: Step, history: ArmHistory) -> Path | None:
-    """For a step in which the robot takes the hand nowhere."""
+    """Stand as the `area` of a step in which the robot takes the hand nowhere."""
     return None
 
 

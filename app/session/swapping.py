@@ -15,7 +15,7 @@ NOT_SWAPPED = Message("not-swapped", "Nothing was changed. {cause}")
 
 
 def swapped(plan: Plan, step: Step, swap: Swap, seconds_left: float) -> tuple[list[Step], Message]:
-    """What takes the rest of the step's time. Raises ArmloopError if that is impossible."""
+    """Return what takes the rest of the step's time. Raises ArmloopError if that is impossible."""
     assert MINUTES.within
     exercise = Therapy.of(plan.prescription).exercise_in(step)
     exercise = replace(exercise, mode=swap.mode or exercise.mode)

@@ -11,7 +11,8 @@ REST_ADVISED = Message("rest-advised", "Performance has fallen. Consider a rest.
 
 
 class Tiring:
-    """Compares the mean of the last few figures with the best such mean since the last advice."""
+    """It compares the mean of the last few figures with the best such mean since the last
+    advice."""
 
     def __init__(self, runner: ActivityRunner, count: int, fall: float) -> None:
         self._runner, self._fall = runner, fall

@@ -17,7 +17,7 @@ STEP_S = 0.03
 
 
 class Figures(NamedTuple):
-    """In the units of the screen. NaN where a figure does not apply."""
+    """These are in the units of the screen, and NaN where a figure does not apply."""
 
     time: float
     error_mm: float
@@ -49,11 +49,25 @@ def _figures(sample: np.void, view: View) -> Figures:
     pairs = (sample[name] for name in ("stiffness", "damping", "mass"))
     stiffness, damping, mass = map(complex, pairs)
     return Figures(
-        sample["time"], abs(error), abs(sample["force"]), 100 * helped,
-        stiffness.real, stiffness.imag, damping.real, damping.imag, mass.real, mass.imag,
-        r_x, r_y, sample["kp"].real, sample["kp"].imag, error.real**2, error.imag**2,
-        math.degrees(sample["angle"]) % 360, math.degrees(sample["angle"] - sample["lead"]) % 360,
-    )  # fmt: skip
+        sample["time"],
+        abs(error),
+        abs(sample["force"]),
+        100 * helped,
+        stiffness.real,
+        stiffness.imag,
+        damping.real,
+        damping.imag,
+        mass.real,
+        mass.imag,
+        r_x,
+        r_y,
+        sample["kp"].real,
+        sample["kp"].imag,
+        error.real**2,
+        error.imag**2,
+        math.degrees(sample["angle"]) % 360,
+        math.degrees(sample["angle"] - sample["lead"]) % 360,
+    )
 
 
 class Traces:

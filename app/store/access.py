@@ -20,7 +20,8 @@ PROTECTED = phrase("This clinic is protected: sign in first.")
 
 
 def wait_s(failures: int) -> int:
-    """Before the next try. It is sat out, not read from a clock, which could be changed."""
+    """Return how long to wait before the next try. It is sat out, not read from a clock, which
+    could be changed."""
     return 0 if failures < 2 else min(1 << min(failures - 2, 16), LONGEST_WAIT_S)
 
 
@@ -41,16 +42,18 @@ class Access:
 
     @property
     def name(self) -> str:
-        """Of the person who is signed in. The recovery key is nobody's."""
+        """Return the name of the person who is signed in. The recovery key is nobody's."""
         return self.user.name if self.user and self.user is not RECOVERY else ""
 
     def who(self, typed: str = "") -> str:
-        """For the audit trail. A name that was only typed counts while nobody is signed in."""
+        """Return the name for the audit trail. A name that was only typed counts while nobody is
+        signed in."""
         name = self.user.name if self.user else typed
         return f"{name} ({_login()})" if name else _login()
 
     def allows(self, right: Right) -> bool:
-        """For greying a button out. Every right is the administrators'."""
+        """Return whether the user has this right, so that a button can be greyed out. Every right
+        is the administrators'."""
         return self.user is None or self.user.role is Role.ADMINISTRATOR
 
     def require(self, right: Right) -> None:
@@ -80,7 +83,7 @@ class Access:
             pass
 
     def check(self, stored: Logins, given: Credentials) -> tuple[User, bytes]:
-        """Who this is, and the clinic's key. The recovery key never waits."""
+        """Return who this is, and the clinic's key. The recovery key never waits."""
         if (key := keys.read_key(given.password)) and stored.roster(key):
             return RECOVERY, key
         mistyped_key, tag = key is not None, stored.tag(given.name)
@@ -109,7 +112,7 @@ class Access:
         )
 
     def admit(self, user: User) -> None:
-        """Once the database has its key."""
+        """Let the user in. Call it once the database has its key."""
         self.user = user
         self.refresh_if_reachable()
         self._unwritten.append(Entry.of(self.who(), phrase("signed in")))
@@ -141,7 +144,10 @@ class Access:
         with suppress(ArmloopError):
             stored, roster = self.read()
             names = {tag: user.name for tag, user in roster.users.items()}
-            rows = [vars(one) | {"who": names.get(one.who, "unknown")} for one in stored.failed]
+            rows = [
+                vars(failure) | {"who": names.get(failure.who, "unknown")}
+                for failure in stored.failed
+            ]
             rows += map(vars, (*roster.entries, *self._unwritten))
             with self.database.transaction(write=True) as connection:
                 for row in rows:
@@ -153,7 +159,7 @@ class Access:
             if stored.failed or roster.entries:
                 with self._rewriting() as (stored, roster):
                     for entries in (stored.failed, roster.entries):
-                        entries[:] = [one for one in entries if one.id not in written]
+                        entries[:] = [entry for entry in entries if entry.id not in written]
 
     @contextmanager
     def _rewriting(self) -> Iterator[tuple[Logins, Roster]]:

@@ -36,20 +36,25 @@ class Audit:
         self.write_together(connection, {patient_id: action}, reason)
 
     def write_together(self, connection: Connection, actions: dict[str, str], reason: str) -> None:
-        """One change, with an action for each patient's ID. The entries share their moment."""
+        """Write one change, with an action for each patient's ID. The entries share their
+        moment."""
         who = self.access.who(self.therapist)
         shared = {"at": datetime.now(UTC), "who": who, "reason": reason}
         for patient_id, action in actions.items():
-            own = {"id": secrets.token_hex(8), "action": action, "patient": fingerprint(patient_id)}
+            entry = {
+                "id": secrets.token_hex(8),
+                "action": action,
+                "patient": fingerprint(patient_id),
+            }
             connection.execute(
-                tables.audit.insert(), shared | own | {"message": wording_of(action)}
+                tables.audit.insert(), shared | entry | {"message": wording_of(action)}
             )
 
     def write_erasure(self, connection: Connection, patient_id: str) -> None:
         """A reason may name the patient, so those go, from both sides of a reassignment."""
         trail = tables.audit.c
-        own = select(trail.at, trail.reason).filter_by(patient=fingerprint(patient_id))
-        for at, reason in connection.execute(own.where(trail.reason != "")).all():
+        erased = select(trail.at, trail.reason).filter_by(patient=fingerprint(patient_id))
+        for at, reason in connection.execute(erased.where(trail.reason != "")).all():
             connection.execute(
                 tables.audit.update().filter_by(at=at, reason=reason).values(reason="")
             )
@@ -60,21 +65,24 @@ class Audit:
             self.write(connection, action, patient_id)
 
     def entries(self, patient_id: str = "", most: int = 500) -> list[AuditEntry]:
-        """The latest, oldest first. An erased patient's entries are found by the ID they had."""
+        """Return the latest entries, oldest first. An erased patient's entries are found by the ID
+        they had."""
         self.access.require(Right.AUDIT)
         query = select(tables.audit).order_by(tables.audit.c.at.desc()).limit(most)
         with self._database.transaction() as connection:
             ids = connection.scalars(select(tables.patients.c.id)).all()
             if patient_id:
                 exact = select(tables.audit.c.id).filter_by(patient=fingerprint(patient_id))
-                own = [patient_id] if connection.scalar(exact) else meant(patient_id, ids)
-                query = query.where(tables.audit.c.patient.in_([*map(fingerprint, own)]))
+                wanted = [patient_id] if connection.scalar(exact) else meant(patient_id, ids)
+                query = query.where(tables.audit.c.patient.in_([*map(fingerprint, wanted)]))
             rows = connection.execute(query).all()
-        known = {fingerprint(one): one for one in (*ids, patient_id, "")}
+        known = {fingerprint(known_id): known_id for known_id in (*ids, patient_id, "")}
         return [
             AuditEntry(
-                row.at, row.who, together((row.message or row.action, row.reason), ": "),
+                row.at,
+                row.who,
+                together((row.message or row.action, row.reason), ": "),
                 known.get(row.patient, phrase("(erased)")),
             )
             for row in rows[::-1]
-        ]  # fmt: skip
+        ]

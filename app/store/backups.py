@@ -36,7 +36,7 @@ _SQLITE = b"SQLite format 3\0"
 
 
 def _copy_file(source: Path, target: Path, key: bytes | None) -> None:
-    """SQLite's own backup, which sees one moment even while another program writes."""
+    """Copy with SQLite's own backup, which sees one moment even while another program writes."""
     with closing(cipher.connect(source, key)) as old, closing(cipher.connect(target, key)) as new:
         old.execute("BEGIN")
         old.execute("SELECT 1 FROM sqlite_master")  # fails if locked; `backup` would wait for ever
@@ -68,8 +68,10 @@ def back_up(database: Database, path: Path) -> Path:
         raise ArmloopError(
             phrase("{path} exists already, and a backup never overwrites a file.", path=path)
         )
-    own = database.file and os.path.realpath(database.file)
-    if own and os.path.realpath(path) in (own + ending for ending in (*ENDINGS, logins.ENDING)):
+    live_path = database.file and os.path.realpath(database.file)
+    if live_path and os.path.realpath(path) in (
+        live_path + ending for ending in (*ENDINGS, logins.ENDING)
+    ):
         raise ArmloopError(
             phrase(
                 "Cannot write {path}: SQLite uses that name for one of its own files.", path=path
@@ -114,15 +116,15 @@ def _not_copied(backup: Path, error: OSError) -> ArmloopError:
     )
 
 
-def _key_of(backup: Path, own: bytes | None, recovery_key: str) -> bytes | None:
-    """None for a plain backup."""
+def _key_of(backup: Path, clinic_key: bytes | None, recovery_key: str) -> bytes | None:
+    """Return the key that opens the backup, or None for a plain one."""
     try:
         with backup.open("rb") as start:
             if start.read(len(_SQLITE)) == _SQLITE:
                 return None
     except OSError as error:
         raise _not_copied(backup, error) from error
-    for key in filter(None, (own, keys.read_key(recovery_key))):
+    for key in filter(None, (clinic_key, keys.read_key(recovery_key))):
         if cipher.opens(backup, key):
             return key
     if not cipher.looks_encrypted(backup):
@@ -171,7 +173,7 @@ def _load(backup: Path, key: bytes | None, draft: Database) -> None:
 
 
 class Backups:
-    """The backups in the data folder."""
+    """It makes, lists and restores the backups in the data folder."""
 
     def __init__(self, database: Database, data_dir: Path, audit: Audit | None = None) -> None:
         self._database, self._audit = database, audit or Audit(database)
@@ -193,7 +195,8 @@ class Backups:
         self._make_and_prune("before-upgrade", UPGRADES_KEPT)
 
     def _make_and_prune(self, reason: str, kept: int) -> None:
-        """Only after a good backup, which stays even if a wrong clock has named it the oldest."""
+        """Make a backup, and only then delete old ones. The new one stays even if a wrong clock has
+        named it the oldest."""
         new = self.make(reason)
         older = sorted(set(self.folder.glob(f"{reason}-*.db")) - {new}, reverse=True)
         with suppress(OSError):
@@ -209,9 +212,11 @@ class Backups:
             return Holdings.of(source, self._database)
 
     def restore(
-        self, backup: Path, tell: Callable[[Holdings], object] = lambda held: None,
+        self,
+        backup: Path,
+        tell: Callable[[Holdings], object] = lambda held: None,
         recovery_key: str = "",
-    ) -> Path | None:  # fmt: skip
+    ) -> Path | None:
         """Replace the clinic's data with a backup's. Returns where the replaced data is kept.
 
         A protected clinic keeps its log-ins. One that is not takes those of an encrypted backup.
@@ -232,7 +237,7 @@ class Backups:
 
     @contextmanager
     def _opened(self, backup: Path, recovery_key: str) -> Iterator[Database]:
-        """A checked copy, in the present format."""
+        """Yield a checked copy, in the present format."""
         self._access.require(Right.RESTORE)
         if os.path.isdir(backup):
             raise ArmloopError(
@@ -240,8 +245,8 @@ class Backups:
             )
         if not os.path.isfile(backup):
             raise ArmloopError(phrase("There is no backup {backup}.", backup=backup))
-        own = self._database.file
-        if own and own.exists() and backup.samefile(own):
+        live_file = self._database.file
+        if live_file and live_file.exists() and backup.samefile(live_file):
             raise ArmloopError(
                 phrase("{backup} is the clinic's database itself: choose a backup.", backup=backup)
             )
@@ -265,7 +270,7 @@ class Backups:
             ) from error
 
     def _set_aside(self) -> tuple[Path | None, int]:
-        """Where the present records are kept, and the count of changes that this covers."""
+        """Return where the present records are kept, and the count of changes that this covers."""
         database = self._database
         try:
             if schema.revision(database) is None:

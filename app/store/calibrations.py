@@ -30,11 +30,13 @@ class Calibrations:
             self._audit.write(connection, phrase("created calibration {id}", id=calibration.id))
 
     def latest(self, robot: "RobotSpec") -> Calibration | None:
-        """The last one stored. A robot is known by the name in its profile."""
-        own = tables.calibrations.c
-        query = select(own.calibration).filter_by(robot=robot.stage.name, simulated=robot.simulated)
+        """Return the last one stored. A robot is known by the name in its profile."""
+        columns = tables.calibrations.c
+        query = select(columns.calibration).filter_by(
+            robot=robot.stage.name, simulated=robot.simulated
+        )
         with self._database.transaction() as connection:
-            found: Calibration | None = connection.scalar(
-                query.order_by(own.sequence.desc(), own.made_at.desc()).limit(1)
+            calibration: Calibration | None = connection.scalar(
+                query.order_by(columns.sequence.desc(), columns.made_at.desc()).limit(1)
             )
-        return found
+        return calibration

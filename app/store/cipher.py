@@ -18,7 +18,8 @@ _PIECE_BYTES = 1 << 20
 
 
 def driver() -> Any:
-    """Imported late: an unprotected clinic uses Python's own SQLite."""
+    """Return SQLCipher's module. It is imported late, as an unprotected clinic uses Python's own
+    SQLite."""
     from sqlcipher3 import dbapi2
 
     return dbapi2
@@ -31,7 +32,7 @@ def give_key(connection: Any, key: bytes) -> None:
 
 
 def connect(place: Path | str, key: bytes | None = None, **options: Any) -> Any:
-    """A text is a URI."""
+    """Open a database. A text is taken as a URI."""
     uri = place if isinstance(place, str) else _uri(place)
     module = driver() if key else sqlite3
     connection = module.connect(uri, uri=True, isolation_level=None, **options)
@@ -41,20 +42,21 @@ def connect(place: Path | str, key: bytes | None = None, **options: Any) -> Any:
 
 
 def _uri(file: Path) -> str:
-    """With no host part, which SQLite refuses even for a Windows share."""
+    """Return a URI with no host part, which SQLite refuses even for a Windows share."""
     path = file.absolute().as_posix()
     return f"file://{'' if path.startswith('/') else '/'}{quote(os.fsencode(path), safe='/:')}"
 
 
 def untouched(file: Path, with_log: bool = True) -> str:
-    """A URI that reads a file which nobody is writing, and makes no other file beside it."""
+    """Return a URI that reads a file which nobody is writing, and makes no other file beside it."""
     if with_log and os.path.isfile(f"{file}-wal"):
         return f"{_uri(file)}?mode=ro&vfs={'win32' if os.name == 'nt' else 'unix'}-none"
     return f"{_uri(file)}?immutable=1"
 
 
 def _first_page_reads(file: Path, key: bytes | None) -> bool:
-    """Through SQLCipher, because closing a handle of our own would drop its locks on the file."""
+    """Try the first page through SQLCipher. Closing a handle of our own would drop its locks on the
+    file."""
     if not (os.path.isfile(file) and file.stat().st_size):
         return False
     try:
@@ -97,8 +99,8 @@ def reading(file: Path, key: bytes | None = None) -> Iterator[Any]:
 
 
 def table_names(connection: Any) -> list[str]:
-    found = connection.execute("SELECT name FROM sqlite_master WHERE type = 'table' ORDER BY name")
-    return [name for (name,) in found.fetchall()]
+    rows = connection.execute("SELECT name FROM sqlite_master WHERE type = 'table' ORDER BY name")
+    return [name for (name,) in rows.fetchall()]
 
 
 def is_sound(connection: Any) -> bool:
@@ -129,7 +131,7 @@ def export(source: Any, target: Path, key: bytes | None) -> None:
 
 
 def export_file(file: Path, its_key: bytes | None, target: Path, key: bytes | None) -> None:
-    """The same, from a file that is only read."""
+    """Export from a file that is only read."""
     copy = driver().connect(_uri(target), uri=True, isolation_level=None)
     with copying(file), closing(copy):
         if key:
@@ -143,7 +145,7 @@ def export_file(file: Path, its_key: bytes | None, target: Path, key: bytes | No
 
 
 def keep_bytes(file: Path, target: Path, key: bytes) -> None:
-    """For what is no sound database: it is kept exactly, as the rows of an encrypted one."""
+    """Keep a file that is no sound database exactly, as the rows of an encrypted one."""
     with copying(file), file.open("rb") as source, closing(connect(target, key)) as kept:
         kept.execute("PRAGMA journal_mode = OFF")
         kept.execute("BEGIN")

@@ -42,7 +42,7 @@ def decode(data: bytes) -> Recording:
     folded = np.frombuffer(body, np.uint8).reshape(8, -1).T.copy().view("<i8").ravel()
     steps, signals = (folded >> 1) ^ -(folded & 1), {}
     for name, (shape, decimals) in json.loads(header).items():
-        own, steps = np.split(steps, [np.prod(shape)])
-        counts = own.reshape(shape[::-1]).T.cumsum(axis=0)
+        signal_steps, steps = np.split(steps, [np.prod(shape)])
+        counts = signal_steps.reshape(shape[::-1]).T.cumsum(axis=0)
         signals[name] = np.where(counts == MISSING, np.nan, counts / 10.0**decimals)
     return Recording(**signals, rotary=False)

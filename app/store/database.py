@@ -88,7 +88,7 @@ class Database:
         self.kinds = kinds or Kinds()  # of steps and results, that its rows are read as
         url = place if isinstance(place, URL) else URL.create("sqlite", database=str(place))
         self.file = Path(url.database or "") if url.get_backend_name() == "sqlite" else None
-        server = (url.host or "this computer") + f":{url.port}" * bool(url.port)
+        server = (url.host or "this computer") + (f":{url.port}" if url.port else "")
         self.name = str(self.file or f"{url.database or url.username} on {server}")
         self._url, self.key = url, key
         self._make_engine()
@@ -110,9 +110,12 @@ class Database:
             options = {"timeout": BUSY_S, "isolation_level": None}
         try:
             self.engine = create_engine(
-                self._url, connect_args=options, hide_parameters=True,
-                pool_pre_ping=not self.file, **driver,
-            )  # fmt: skip
+                self._url,
+                connect_args=options,
+                hide_parameters=True,
+                pool_pre_ping=not self.file,
+                **driver,
+            )
         except ImportError as error:
             raise ArmloopError(
                 phrase(
@@ -141,11 +144,11 @@ class Database:
         except Exception as error:
             if not isinstance(error, exc.DBAPIError) and not _is_sqlites(error, "Error"):
                 raise
-            found = getattr(error, "orig", error)
-            if self.file and _is_damage(found):
+            original = getattr(error, "orig", error)
+            if self.file and _is_damage(original):
                 raise self.damaged() from error
-            cause = _cause(found, error) or phrase(
-                "failed ({found})", found=str(found).splitlines()[0]
+            cause = _cause(original, error) or phrase(
+                "failed ({found})", found=str(original).splitlines()[0]
             )
             raise ArmloopError(
                 phrase("The database {name} {cause}.", name=self.name, cause=cause)
@@ -177,7 +180,7 @@ class Database:
             connection.commit()
 
     def pragma(self, statement: str) -> Any:
-        """Outside any transaction. Returns the first value of the answer."""
+        """Run a pragma outside any transaction, and return the first value of the answer."""
         with self.connection(slow=True) as connection:
             if not self.file:
                 connection.execution_options(isolation_level="AUTOCOMMIT")
@@ -197,7 +200,8 @@ class Database:
 
 @contextmanager
 def explaining_file(file: Path) -> Iterator[Damaged]:
-    """For work on a file outside SQLAlchemy. Yields the error that calls it damaged."""
+    """Explain the errors of work on a file outside SQLAlchemy, and yield the one that calls it
+    damaged."""
     with closing(Database(file)) as database, database.explaining():
         yield database.damaged()
 
@@ -208,25 +212,25 @@ def _is_sqlites(error: Exception, kind: str) -> bool:
     return isinstance(error, tuple(getattr(driver, kind) for driver in drivers))
 
 
-def _sqlite_code(found: Exception) -> int | None:
-    extended = getattr(found, "sqlite_errorcode", None)
+def _sqlite_code(original: Exception) -> int | None:
+    extended = getattr(original, "sqlite_errorcode", None)
     return None if extended is None else extended & 0xFF
 
 
-def _is_damage(found: Exception) -> bool:
+def _is_damage(original: Exception) -> bool:
     """Text that is not UTF-8 is found by Python, and has no code."""
-    code = _sqlite_code(found)
-    return code in _DAMAGE or (code is None and _is_sqlites(found, "OperationalError"))
+    code = _sqlite_code(original)
+    return code in _DAMAGE or (code is None and _is_sqlites(original, "OperationalError"))
 
 
-def _cause(found: Exception, error: Exception) -> str | None:
-    if code := _sqlite_code(found):
+def _cause(original: Exception, error: Exception) -> str | None:
+    if code := _sqlite_code(original):
         return _SQLITE_CAUSES.get(code)
-    if state := getattr(found, "sqlstate", None):
+    if state := getattr(original, "sqlstate", None):
         return _SERVER_CAUSES.get(state, _SERVER_CAUSES.get(state[:2]))
     if not isinstance(error, exc.OperationalError):
         return None
-    refused = (why for signs, why in _REFUSALS.items() if any(s in str(found) for s in signs))
+    refused = (why for signs, why in _REFUSALS.items() if any(s in str(original) for s in signs))
     return next(refused, _UNREACHABLE)
 
 

@@ -30,7 +30,7 @@ IN_USE = phrase("Another Armloop has the records open on this computer. Close it
 
 @contextmanager
 def _alone(file: Path) -> Iterator[Any]:
-    """The only connection to a plain database, whose log has been folded into it.
+    """Yield the only connection to a plain database, whose log has been folded into it.
 
     SQLite leaves its log only if nobody else has the file open. Python's own SQLite is asked
     first, because SQLCipher cannot see the locks which that holds in this same process.
@@ -107,7 +107,8 @@ def _encrypt(file: Path, key: bytes, logins: Logins) -> None:
 
 
 def keep_encrypted(file: Path, key: bytes) -> None:
-    """A file that is no sound database, with its logs, unless some key encrypts it already."""
+    """Encrypt a file that is no sound database, with its logs, unless some key encrypts it
+    already."""
     if not (cipher.opens(file, key) or cipher.looks_encrypted(file)):
         for part in filter(os.path.isfile, reversed(_of(file))):
             _keep(part, key)
@@ -142,7 +143,8 @@ def _backups(folder: Path) -> list[Path]:
 
 
 def _is_a_log(file: Path) -> bool:
-    """Of a database that is still there, and with which it is dealt with."""
+    """Return whether it is the log of a database that is still there, and is dealt with together
+    with that."""
     name, dash, ending = str(file).rpartition("-")
     return dash + ending in ENDINGS[1:] and os.path.isfile(name) and os.path.getsize(name) > 0
 
@@ -175,7 +177,8 @@ def _forget_therapist(file: Path) -> None:
 
 
 def encrypt_the_rest(folder: Path, working: Path, key: bytes, logins: Logins) -> None:
-    """All but the `working` database. Later on, only plain backups that were copied in."""
+    """Encrypt all but the `working` database. Later calls find only plain backups that were copied
+    in."""
     first = not (folder / DONE).exists()
     try:
         _forget_therapist(folder / LOCAL_SETTINGS)
@@ -186,11 +189,11 @@ def encrypt_the_rest(folder: Path, working: Path, key: bytes, logins: Logins) ->
                     shutil.rmtree(draft, ignore_errors=True)
                 else:
                     draft.unlink(missing_ok=True)
-            others = [one for one in sorted(folder.iterdir()) if one not in _of(working)]
+            others = [entry for entry in sorted(folder.iterdir()) if entry not in _of(working)]
             files = [*filter(_is_ours, filter(Path.is_file, others)), *_backups(folder)]
         else:
             files = [*filter(cipher.is_plain, _backups(folder))]
-        for file in [one for one in files if not _is_a_log(one)]:
+        for file in [candidate for candidate in files if not _is_a_log(candidate)]:
             _encrypt(file, key, logins)
         (folder / DONE).touch(0o600)
     except OSError as error:
@@ -200,11 +203,13 @@ def encrypt_the_rest(folder: Path, working: Path, key: bytes, logins: Logins) ->
 
 
 def left_alone(folder: Path, key: bytes) -> list[Path]:
-    """What the user put in the data folder, such as a report."""
-    own = ["backups", "running", "translations", EXAMPLE_FOLDER, LOCAL_SETTINGS, DONE]
-    own += ["*.lock", "*.logins", "*.db-wal", "*.db-shm", "heat*", "*.toml"]
+    """Return what the user put in the data folder, such as a report."""
+    expected = ["backups", "running", "translations", EXAMPLE_FOLDER, LOCAL_SETTINGS, DONE]
+    expected += ["*.lock", "*.logins", "*.db-wal", "*.db-shm", "heat*", "*.toml"]
     return [
-        one
-        for one in sorted(folder.iterdir())
-        if not any(map(one.match, own)) and one.stat().st_size and not cipher.opens(one, key)
+        entry
+        for entry in sorted(folder.iterdir())
+        if not any(map(entry.match, expected))
+        and entry.stat().st_size
+        and not cipher.opens(entry, key)
     ]

@@ -28,14 +28,14 @@ class Holdings:
             held = set(connection.scalars(select(sessions.id)))
             known = set(connection.scalars(erasures))
             last = connection.scalar(select(func.max(sessions.started_at)))
-        found = cls(len(ids), len(held), last)
+        holdings = cls(len(ids), len(held), last)
         try:
             if schema.revision(present) is None:
-                return replace(found, sessions_lost=0, erased=[])
+                return replace(holdings, sessions_lost=0, erased=[])
             with present.transaction() as connection:
                 since = {row.patient for row in connection.execute(erasures) if row.id not in known}
                 lost = set(connection.scalars(select(sessions.id))) - held
         except Damaged:
-            return found
-        erased = sorted(one for one in ids if fingerprint(one) in since)
-        return replace(found, sessions_lost=len(lost), erased=erased)
+            return holdings
+        erased = sorted(patient_id for patient_id in ids if fingerprint(patient_id) in since)
+        return replace(holdings, sessions_lost=len(lost), erased=erased)

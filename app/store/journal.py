@@ -87,9 +87,13 @@ def recover(database: Database) -> list[str]:
 
 class SessionJournal:
     def __init__(
-        self, database: Database, audit: Audit, after: Callable[[], object],
-        guest: dict[str, Any] | None = None, last_on_server: int = 0,
-    ) -> None:  # fmt: skip
+        self,
+        database: Database,
+        audit: Audit,
+        after: Callable[[], object],
+        guest: dict[str, Any] | None = None,
+        last_on_server: int = 0,
+    ) -> None:
         """`guest` is the patient's row, for an outbox, which keeps it only beside a session."""
         self._database = database
         self._guest, self._last_on_server = guest, last_on_server

@@ -27,13 +27,13 @@ def printed(key: bytes) -> str:
 
 
 def read_key(typed: str) -> bytes | None:
-    """In either case, and with or without its dashes. None if the text is no key."""
+    """Read a key in either case, with or without its dashes. Return None if the text is no key."""
     digits = re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", typed)).lower().translate(_MISREAD)
     return bytes.fromhex(digits) if re.fullmatch("[0-9a-f]{64}", digits) else None
 
 
 def subkey(key: bytes, purpose: str) -> bytes:
-    """So that no key serves two ciphers."""
+    """Derive a key for one purpose, so that no key serves two ciphers."""
     return hmac.digest(key, purpose.encode(), "sha256")
 
 
@@ -44,7 +44,7 @@ def seal(key: bytes, content: bytes, label: str = "") -> str:
 
 
 def unseal(key: bytes, sealed: str, label: str = "") -> bytes | None:
-    """None with another key or label, or if anything was changed."""
+    """Return the content, or None if the key or label is another, or anything was changed."""
     from nacl.exceptions import CryptoError
     from nacl.secret import Aead
 

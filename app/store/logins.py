@@ -36,7 +36,7 @@ DAMAGED = phrase("The log-ins are damaged. Sign in with the recovery key to repa
 
 @dataclass(frozen=True)
 class Entry:
-    """For the audit trail, to which it goes as soon as that can be written."""
+    """It goes to the audit trail as soon as that can be written."""
 
     who: str
     action: str
@@ -51,7 +51,7 @@ class Entry:
 
 @dataclass
 class Roster:
-    """The part that only the clinic's key can read or change."""
+    """This is the part that only the clinic's key can read or change."""
 
     users: dict[str, User] = field(default_factory=dict)  # by tag
     idle_minutes: int = IDLE_MINUTES
@@ -70,10 +70,10 @@ class Logins:
     @classmethod
     def parse(cls, text: str | bytes) -> "Logins":
         try:
-            found: Logins = adapter(Logins).validate_json(text)
+            logins: Logins = adapter(Logins).validate_json(text)
         except ValueError as error:
             raise SignInNeeded(DAMAGED) from error
-        return found
+        return logins
 
     def text(self) -> str:
         return adapter(Logins).dump_json(self, indent=1).decode()
@@ -82,7 +82,7 @@ class Logins:
         return replace(self, failures={}, failed=[]).text()
 
     def tag(self, name: str) -> str:
-        """Stands for a name, however that is spelt."""
+        """Return what stands for a name, however that is spelt."""
         spelt = plain_spelling(name).encode(errors="surrogatepass")
         return hmac.digest(self.salt.encode(), spelt, "sha256")[:12].hex()
 
@@ -120,7 +120,7 @@ def put_row(connection: Connection, text: str) -> None:
 
 
 def put_copy(raw: Any, logins: Logins) -> None:
-    """Into a database of any format, outside SQLAlchemy."""
+    """Put a copy of the log-ins into a database of any format, outside SQLAlchemy."""
     if "settings" in cipher.table_names(raw):
         row = ROW, logins.for_a_backup()
         raw.execute("INSERT OR REPLACE INTO settings (name, value) VALUES (?, ?)", row)
@@ -135,7 +135,7 @@ def read_row(database: Database) -> Logins | None:
 
 
 def read(database: Database) -> Logins | None:
-    """None if the clinic is not protected."""
+    """Return the log-ins, or None if the clinic is not protected."""
     if not database.file:
         return read_row(database)
     if not os.path.exists(beside(database.file)):
@@ -146,7 +146,7 @@ def read(database: Database) -> Logins | None:
 
 @contextmanager
 def locked(path: Path, patience_s: float = BUSY_S, needed: bool = True) -> Iterator[None]:
-    """One program at a time. The system frees the lock if its holder is killed."""
+    """Let one program in at a time. The system frees the lock if its holder is killed."""
     lock = FileLock(path, timeout=patience_s, mode=0o600)
     try:
         lock.acquire()

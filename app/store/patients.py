@@ -78,7 +78,7 @@ class Patients:
         self.add_all([patient], phrase("created the patient"))
 
     def add_all(self, patients: Sequence[Patient], action: str = IMPORTED) -> None:
-        """All of them, or none."""
+        """Add all of them, or none."""
         for patient in patients:
             check_bounds(patient.seating)
             check_days(patient.born)
@@ -86,7 +86,10 @@ class Patients:
             check_goals(patient.goals)
             check_bounds(patient.weekly)
         with self._database.transaction(write=True) as connection:
-            known = {plain_spelling(one): one for one in connection.scalars(select(_PATIENTS.c.id))}
+            known = {
+                plain_spelling(stored_id): stored_id
+                for stored_id in connection.scalars(select(_PATIENTS.c.id))
+            }
             for patient in patients:
                 if taken := known.get(spelling := plain_spelling(patient.id)):
                     raise ArmloopError(
@@ -118,14 +121,16 @@ class Patients:
                 )
 
     def get(self, patient_id: str) -> Patient:
-        """In any spelling, so use the ID of the answer from here on. An exact match wins."""
+        """Find the patient by any spelling of the ID, so use the ID of the answer from here on. An
+        exact match wins."""
         with self._database.transaction() as connection:
             return _found(connection, patient_id)
 
     def search(
         self, text: str = "", archived: bool = False, most: int | None = 100
     ) -> list[Patient]:
-        """By any parts of the name or ID, in order of name. `archived` includes the archive."""
+        """Find patients by any parts of the name or ID, in order of name. `archived` includes the
+        archive."""
         query = select(_PATIENTS).order_by(_PATIENTS.c.search_key).limit(most)
         place = func.instr if self._database.file else func.strpos  # quicker than LIKE
         for word in unaccented(text).split():
@@ -142,16 +147,16 @@ class Patients:
 
     def erase(self, patient_id: str) -> None:
         """Remove the patient with every session and score, and then every trace in the files."""
-        database, own = self._database, _PATIENTS.c.id == patient_id
+        database, this_patient = self._database, _PATIENTS.c.id == patient_id
         running = select(tables.sessions.c.id).filter_by(status=Status.RUNNING)
         with database.transaction(write=True, slow=True) as connection:
-            if not connection.scalar(select(_PATIENTS.c.id).where(own)):
+            if not connection.scalar(select(_PATIENTS.c.id).where(this_patient)):
                 return
             if connection.scalar(running):  # anyone's, since the rewriting would lock it out
                 raise ArmloopError(
                     phrase("A session is running. Stop it before erasing a patient.")
                 )
-            connection.execute(_PATIENTS.delete().where(own))
+            connection.execute(_PATIENTS.delete().where(this_patient))
             self._audit.write_erasure(connection, patient_id)
             if not database.file:
                 traces.mark(connection)
@@ -197,7 +202,9 @@ class Patients:
         patient = self.get(patient_id)
         check_days(patient.born and max(patient.born, EARLIEST_DAY), [score.day])
         patient_id, typed = patient.id, " ".join(score.muscle.split())
-        muscle, *_ = meant(typed, (one.muscle for one in self.scores(patient_id))) or [typed]
+        muscle, *_ = meant(typed, (earlier.muscle for earlier in self.scores(patient_id))) or [
+            typed
+        ]
         row = {
             **vars(score),
             "id": secrets.token_hex(8),
@@ -211,14 +218,14 @@ class Patients:
     def remove_score(self, patient_id: str, score: Score) -> None:
         same = and_(*(_SCORES.c[name] == value for name, value in vars(score).items()))
         with self._database.transaction(write=True) as connection:
-            one = connection.scalar(
+            row_id = connection.scalar(
                 select(_SCORES.c.id).where(same, _SCORES.c.patient_id == patient_id)
             )
-            connection.execute(_SCORES.delete().where(_SCORES.c.id == one))
+            connection.execute(_SCORES.delete().where(_SCORES.c.id == row_id))
             self._audit.write(connection, phrase("removed a clinical score"), patient_id)
 
     def newer_scales(self, patient_id: str) -> list[str]:
-        """The patient's scales that only a newer release knows, and `scores` leaves out."""
+        """Return the patient's scales that only a newer release knows, and `scores` leaves out."""
         query = select(_SCORES.c.scale).filter_by(patient_id=patient_id).where(~_KNOWN_SCALE)
         with self._database.transaction() as connection:
             return sorted(set(connection.scalars(query)))

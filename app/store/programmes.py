@@ -18,15 +18,16 @@ from app.store.loading import known_steps
 def _of_patient(connection: Connection, patient_id: str, to_change: bool = False) -> dict[str, Any]:
     """They are kept in the patient's row, and so are erased and moved with it."""
     query = select(tables.patients.c.programmes).filter_by(id=patient_id)
-    if (found := connection.scalar(query.with_for_update() if to_change else query)) is None:
+    if (stored := connection.scalar(query.with_for_update() if to_change else query)) is None:
         raise ArmloopError(
             phrase("There is no patient with the ID {patient_id}.", patient_id=patient_id)
         )
-    return dict(found)
+    return dict(stored)
 
 
 class Programmes:
-    """With a `patient_id`, that patient's own. One of them hides the clinic's of the same name."""
+    """It keeps the clinic's programmes, and with a `patient_id` that patient's own. One of them
+    hides the clinic's of the same name."""
 
     def __init__(self, database: Database, audit: Audit) -> None:
         self._database = database
@@ -41,7 +42,9 @@ class Programmes:
                 stored = dict(sorted(_of_patient(connection, patient_id).items()))
             else:
                 stored = {row.name: row.programme for row in connection.execute(query)}
-        read = {name: known_steps(one, self._database.kinds) for name, one in stored.items()}
+        read = {
+            name: known_steps(programme, self._database.kinds) for name, programme in stored.items()
+        }
         return {name: programme if whole else None for name, (programme, whole) in read.items()}
 
     def all(self) -> list[Programme]:
@@ -57,15 +60,15 @@ class Programmes:
     def named(self, name: str, patient_id: str = "") -> Programme:
         known = {
             **self._built_in,
-            **{one.name: one for one in self._built_in.values()},
+            **{built_in.name: built_in for built_in in self._built_in.values()},
             **self._saved(),
             **(self._saved(patient_id) if patient_id else {}),
         }
-        if len(found := meant(name, known)) != 1:
+        if len(matches := meant(name, known)) != 1:
             names = [
                 key
-                for key, one in known.items()
-                if key in self._built_in or one not in self._built_in.values()
+                for key, programme in known.items()
+                if key in self._built_in or programme not in self._built_in.values()
             ]
             raise ArmloopError(
                 phrase(
@@ -74,7 +77,7 @@ class Programmes:
                     names=", ".join(names),
                 )
             )
-        if not (programme := known[found[0]]):
+        if not (programme := known[matches[0]]):
             raise ArmloopError(
                 phrase(
                     "A newer release of Armloop made {name}. Update Armloop to run it.", name=name
@@ -85,7 +88,9 @@ class Programmes:
     def save(self, programme: Programme, patient_id: str = "") -> None:
         programme.check()
         name, saved = programme.name, self._saved(patient_id)
-        if name not in saved and twins(name, (one.name for one in self._built_in.values())):
+        if name not in saved and twins(
+            name, (built_in.name for built_in in self._built_in.values())
+        ):
             raise ArmloopError(
                 phrase("{name} is built in: give this programme another name.", name=name)
             )
@@ -116,10 +121,10 @@ class Programmes:
 
     def _change_own(self, patient_id: str, name: str, programme: Programme | None) -> None:
         with self._database.transaction(write=True) as connection:
-            own = _of_patient(connection, patient_id, to_change=True)
-            own.pop(name, None)
-            own |= {name: asdict(programme)} if programme else {}
+            patients_programmes = _of_patient(connection, patient_id, to_change=True)
+            patients_programmes.pop(name, None)
+            patients_programmes |= {name: asdict(programme)} if programme else {}
             change = tables.patients.update().filter_by(id=patient_id)
-            connection.execute(change, {"programmes": own})
+            connection.execute(change, {"programmes": patients_programmes})
             action = phrase("saved a programme") if programme else phrase("deleted a programme")
             self._audit.write(connection, action, patient_id)

@@ -38,7 +38,8 @@ class Protection:
 
     @property
     def working_file(self) -> Path:
-        """Where sessions are written: the database, or with a server, this station's outbox."""
+        """Return where sessions are written: the database, or with a server, this station's
+        outbox."""
         server = hashlib.sha256(self._database.name.encode()).hexdigest()[:8]
         return self._database.file or self._folder / f"outbox-{server}.db"
 
@@ -167,7 +168,8 @@ def _use_log(database: Database) -> None:
 
 
 def carried_by(database: Database, key: bytes) -> Logins:
-    """The log-ins that an encrypted file holds. With none, only the recovery key signs in."""
+    """Return the log-ins that an encrypted file holds. With none, only the recovery key signs
+    in."""
     with suppress(ArmloopError):
         if (stored := logins.read_row(database)) and stored.roster(key):
             return stored

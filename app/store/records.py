@@ -108,7 +108,7 @@ class Records:
         return bool(file and not self.database.key and cipher.looks_encrypted(file))
 
     def sign_in(self, given: Credentials) -> None:
-        """Again, or as someone else."""
+        """Sign in again, or as someone else."""
         self.protection.enter(given)
         self.access.record()
 
@@ -123,12 +123,12 @@ class Records:
         return key
 
     def keeps(self, path: Path) -> bool:
-        """Whether writing to `path` would destroy records."""
+        """Return whether writing to `path` would destroy records."""
         target = os.path.realpath(path)
-        own = [os.path.realpath(d.file) for d in (self.database, self._local) if d.file]
+        live_files = [os.path.realpath(d.file) for d in (self.database, self._local) if d.file]
         kept = [*self.backups.listed(), *self.folder.glob("*.db")]
-        own += map(os.path.realpath, kept)
-        return any(target == file + end for file in own for end in (*ENDINGS, logins.ENDING))
+        live_files += map(os.path.realpath, kept)
+        return any(target == file + end for file in live_files for end in (*ENDINGS, logins.ENDING))
 
     def journal(self, patient: Patient) -> Journal:
         if self._local is self.database:

@@ -19,17 +19,18 @@ def known_revisions() -> list[str]:
 
 
 def revision(database: Database) -> str | None:
-    """None for an empty database. Refuses one that this version cannot read."""
+    """Return the format's revision, or None for an empty database. Refuse one that is unknown
+    here."""
     with database.transaction() as connection:
         names = inspect(connection).get_table_names()
         if not names:
             return None
         if "alembic_version" not in names:
             raise ArmloopError(phrase("The database {name} is not Armloop's.", name=database.name))
-        found: str | None = connection.scalar(text("SELECT version_num FROM alembic_version"))
-    if found is None:
+        version: str | None = connection.scalar(text("SELECT version_num FROM alembic_version"))
+    if version is None:
         raise database.damaged()
-    if found not in known_revisions():
+    if version not in known_revisions():
         raise ArmloopError(
             phrase(
                 "The database {name} comes from a newer version of Armloop. Update Armloop to open "
@@ -37,19 +38,19 @@ def revision(database: Database) -> str | None:
                 name=database.name,
             )
         )
-    return found
+    return version
 
 
 def upgrade(
     database: Database, back_up: Callable[[], object] = lambda: None, to: str | None = None
 ) -> None:
-    found, to = revision(database), to or known_revisions()[-1]
-    if found == to:
+    present, to = revision(database), to or known_revisions()[-1]
+    if present == to:
         return
     from alembic import command
     from alembic.config import Config
 
-    if found:
+    if present:
         back_up()
     elif database.file:
         database.pragma("PRAGMA journal_mode = WAL")

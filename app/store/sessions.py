@@ -59,7 +59,7 @@ def _change(connection: Connection, session_id: str, **values: Any) -> None:
 
 
 class Sessions:
-    """Over several databases: with a server, the local one holds what has not been sent yet."""
+    """It reads several databases. With a server, the local one holds what has not been sent yet."""
 
     def __init__(self, databases: Sequence[Database], audit: Audit) -> None:
         self._databases = databases

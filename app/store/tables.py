@@ -27,7 +27,7 @@ from sqlalchemy import (
     Text,
     TypeDecorator,
     false,
-)  # fmt: skip
+)
 
 from app.analysis.impedance.scatter import Scatter
 from app.analysis.impedance.terms import Impedance
@@ -46,7 +46,8 @@ _NO_LETTER = re.compile("[\0\ud800-\udfff]")
 
 
 class Words(TypeDecorator[str]):
-    """Text that both databases accept: PostgreSQL refuses NUL, and neither takes broken UTF-8."""
+    """It stores text that both databases accept: PostgreSQL refuses NUL, and neither takes broken
+    UTF-8."""
 
     impl = Text
     cache_ok = True
@@ -77,7 +78,8 @@ class Json(TypeDecorator[Any]):
 
 
 class Packed(Json):
-    """A dataclass that names no kind, mode or shape, and so is the same in every release."""
+    """It stores a dataclass that names no kind, mode or shape, and so is the same in every
+    release."""
 
     cache_ok = True
 
@@ -94,7 +96,7 @@ class Packed(Json):
 
 
 class Moment(TypeDecorator[datetime]):
-    """Stored in UTC."""
+    """It stores a moment in UTC."""
 
     impl = DateTime
     cache_ok = True
@@ -121,7 +123,7 @@ def _required(name: str, kind: Any, **options: Any) -> Column[Any]:
 
 
 def _sequence() -> Column[Any]:
-    """The order of storing, which a wrong clock cannot upset: see `sequence`."""
+    """Return the order of storing, which a wrong clock cannot upset: see `sequence`."""
     return _required("sequence", BigInteger, server_default="0", index=True)
 
 

@@ -19,7 +19,8 @@ def _copy(source: Connection, target: Connection, table: Table, which: ColumnEle
 
 
 def reflected(connection: Connection) -> dict[str, Table]:
-    """The tables as they are, parents first: a backup before a migration has the older ones."""
+    """Return the tables as they are, parents first: a backup before a migration has the older
+    ones."""
     metadata = MetaData()
     metadata.reflect(connection)
     return {table.name: table for table in metadata.sorted_tables}
@@ -82,30 +83,30 @@ def copy_clinic(source: Database, target: Database, replace_at: int | None = Non
 
 def send_finished(outbox: Database, server: Database) -> None:
     """Send each finished session, then forget it here. A repeat after a crash does no harm."""
-    own = tables.sessions.c
+    columns = tables.sessions.c
     with outbox.transaction() as local:
-        finished = select(own.id, own.patient_id, own.started_at).where(
-            own.status != Status.RUNNING
+        finished = select(columns.id, columns.patient_id, columns.started_at).where(
+            columns.status != Status.RUNNING
         )
         waiting = local.execute(finished).all()
     for session_id, patient_id, started_at in waiting:
         trail, patient = tables.audit.c, tables.patients.c.id == patient_id
         erasure = select(trail.id).filter_by(action=ERASED, patient=fingerprint(patient_id))
         with outbox.transaction() as local, server.transaction(write=True) as remote:
-            sent = remote.scalar(select(own.id).where(own.id == session_id))
+            sent = remote.scalar(select(columns.id).where(columns.id == session_id))
             if not (sent or remote.scalar(erasure.where(trail.at > started_at))):
                 if not remote.scalar(select(tables.patients.c.id).where(patient)):
                     _copy(local, remote, tables.patients, patient)
-                _copy(local, remote, tables.sessions, own.id == session_id)
+                _copy(local, remote, tables.sessions, columns.id == session_id)
                 for table in tables.SESSION_PARTS:
                     _copy(local, remote, table, table.c.session_id == session_id)
             entries = local.scalars(select(trail.id)).all()
             known = remote.scalars(select(trail.id).where(trail.id.in_(entries))).all()
             _copy(local, remote, tables.audit, trail.id.not_in(known))
         with outbox.transaction(write=True) as local:
-            local.execute(tables.sessions.delete().where(own.id == session_id))
+            local.execute(tables.sessions.delete().where(columns.id == session_id))
             local.execute(tables.audit.delete().where(trail.id.in_(entries)))
-            others = select(own.patient_id)
+            others = select(columns.patient_id)
             local.execute(
                 tables.patients.delete().where(patient, tables.patients.c.id.not_in(others))
             )

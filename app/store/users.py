@@ -89,7 +89,8 @@ class Users:
         self._set_password(name, password, phrase("reset the password of {name}", name=name))
 
     def change_password(self, old: str, new: str) -> None:
-        """One's own. The old one is asked for, since a screen may have been left unlocked."""
+        """Change the user's own password. The old one is asked for, since a screen may have been
+        left unlocked."""
         stored, _ = self._access.read()
         if not (name := self._access.name):
             raise ArmloopError(phrase("The recovery key has no password: name the user to reset."))

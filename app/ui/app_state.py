@@ -46,7 +46,7 @@ class AppState(QObject):
 
     @property
     def therapist(self) -> str:
-        """Whose name a new session starts with."""
+        """Return whose name a new session starts with."""
         return self.records.access.name or self.local_settings.therapist
 
     def remember(self, **changes: Any) -> None:

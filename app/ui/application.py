@@ -41,7 +41,7 @@ def _load(example: bool, given: Credentials | None) -> "Records":
 def _inspect(
     parent: QWidget, inspect: Callable[[str], "Holdings"]
 ) -> "tuple[Holdings, str] | None":
-    """What a backup holds, and the recovery key that had to be typed for it."""
+    """Return what a backup holds, and the recovery key that had to be typed for it."""
     from app.ui.signing_in import BackupKeyDialog
 
     keys = [""]
@@ -62,10 +62,10 @@ def _offer_restore(problem: ArmloopError, example: bool, given: Credentials | No
         return False
     with backups_alone(folder, given) as backups:
         if path := QFileDialog.getOpenFileName(parent, "Armloop", str(backups.folder), "*.db")[0]:
-            found = _inspect(parent, partial(backups.inspect, Path(path)))
-            if not (found and confirmed(parent, described(found[0]), tr("Restore"))):
+            inspected = _inspect(parent, partial(backups.inspect, Path(path)))
+            if not (inspected and confirmed(parent, described(inspected[0]), tr("Restore"))):
                 return False
-            backups.restore(Path(path), recovery_key=found[1])
+            backups.restore(Path(path), recovery_key=inspected[1])
     return bool(path)
 
 
@@ -102,13 +102,13 @@ def _records(application: QApplication, example: bool) -> "Records":
             outcome = _sign_in(str(refusal))
             if not (outcome or isinstance(refusal, LoginsLost)):
                 raise SystemExit(0) from None
-            given, found = outcome or (None, refusal)
+            given, opened = outcome or (None, refusal)
         except ArmloopError as problem:
-            found = problem
-        if not isinstance(found, ArmloopError):
-            return found
-        if not _offer_restore(found, example, given):
-            raise found
+            opened = problem
+        if not isinstance(opened, ArmloopError):
+            return opened
+        if not _offer_restore(opened, example, given):
+            raise opened
 
 
 def run(example: bool) -> None:

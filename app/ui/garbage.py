@@ -13,7 +13,7 @@ LOOK_EVERY_MS = 200
 
 
 class Collector(QTimer):
-    """Takes over from Python's own collector, and keeps to its thresholds."""
+    """It takes over from Python's own collector, and keeps to its thresholds."""
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent, interval=LOOK_EVERY_MS)

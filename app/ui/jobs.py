@@ -14,7 +14,7 @@ T = TypeVar("T")
 
 
 def sentence(error: BaseException) -> str:
-    """What the user is told. The log gets the traceback."""
+    """Return what the user is told. The log gets the traceback."""
     log.failure("The window showed an error.", error)
     if isinstance(error, ArmloopError):
         return worded(str(error))
@@ -24,7 +24,7 @@ def sentence(error: BaseException) -> str:
 
 
 class Jobs(QObject):
-    """Runs each job in a thread, and calls back on the window's thread."""
+    """It runs each job in a thread, and calls back on the window's thread."""
 
     changed = Signal(str)  # what is going on, or nothing
     advanced = Signal(float)  # the share that is done, from a job that knows it

@@ -17,10 +17,15 @@ from app.ui.kit.widgets import button, column, label, progress, row, tell
 from app.ui.signing_in import FORGOTTEN, CredentialFields
 
 LOOK_EVERY_MS = 1000
-_INPUT = frozenset((
-    QEvent.Type.KeyPress, QEvent.Type.MouseButtonPress, QEvent.Type.MouseMove, QEvent.Type.Wheel,
-    QEvent.Type.TouchBegin,
-))  # fmt: skip
+_INPUT = frozenset(
+    (
+        QEvent.Type.KeyPress,
+        QEvent.Type.MouseButtonPress,
+        QEvent.Type.MouseMove,
+        QEvent.Type.Wheel,
+        QEvent.Type.TouchBegin,
+    )
+)
 
 
 def _now() -> tuple[float, float]:
@@ -44,11 +49,16 @@ class LockCard(QFrame):
         self._bar.setMaximum(0)
         self.setLayout(
             column(
-                label(tr("Armloop is locked"), "title"), self.robot, self.stopped,
-                self.fields.layout, self.problem, self._bar,
-                row((label(FORGOTTEN, "faint"), 1), self.pause, self.unlock), margin=16,
+                label(tr("Armloop is locked"), "title"),
+                self.robot,
+                self.stopped,
+                self.fields.layout,
+                self.problem,
+                self._bar,
+                row((label(FORGOTTEN, "faint"), 1), self.pause, self.unlock),
+                margin=16,
             )
-        )  # fmt: skip
+        )
         self.fields.name.returnPressed.connect(self.fields.password.setFocus)
         self.fields.password.returnPressed.connect(self.unlock.click)
         app_state.frame.connect(self._show_robot)
@@ -97,7 +107,7 @@ class LockCard(QFrame):
 
 
 class Lock(QObject):
-    """Hides every other window. The main window hides its own pages when it hears `changed`."""
+    """It hides every other window. The main window hides its own pages when it hears `changed`."""
 
     changed = Signal()
     user_changed = Signal()
@@ -116,7 +126,7 @@ class Lock(QObject):
         self._timer.start()
 
     def notice(self, watched: QObject, kind: QEvent.Type) -> None:
-        """Of every event in the program."""
+        """Take note of an event. This is called for every event in the program."""
         if kind in _INPUT:
             self._last_input = _now()
         elif self.on and kind == QEvent.Type.Show and self._must_hide(watched):
@@ -141,8 +151,10 @@ class Lock(QObject):
         if access.user and idle_s >= 60 * access.idle_minutes:
             self.engage()
 
-    def _must_hide(self, one: QObject) -> bool:
-        return isinstance(one, QWidget) and one.isWindow() and not self._spared(one)
+    def _must_hide(self, candidate: QObject) -> bool:
+        return (
+            isinstance(candidate, QWidget) and candidate.isWindow() and not self._spared(candidate)
+        )
 
     def _hide_windows(self) -> None:
         """A question or a menu is withdrawn. A form keeps what was typed into it."""

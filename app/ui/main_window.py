@@ -65,7 +65,7 @@ class MainWindow(QMainWindow):
         ):
             self.pages.addWidget(page)
         self.lock = Lock(
-            app_state, lambda one: one in (self, self.leaving, self.live.patient_window)
+            app_state, lambda window: window in (self, self.leaving, self.live.patient_window)
         )
         self._make_frame()
         text = tr("The robot is in use. Stop it, save what was done, and close?")
@@ -108,11 +108,11 @@ class MainWindow(QMainWindow):
         self.nav = {
             page: button(name, partial(self.go, page), "page") for page, name in names.items()
         }
-        for number, one in enumerate(self.nav.values(), 1):
-            one.setCheckable(True)
-            (chosen := one.font()).setBold(True)  # Qt would leave room only for the plain font
-            one.setMinimumWidth(QFontMetrics(chosen).horizontalAdvance(one.text()) + 32)
-            one.setShortcut(f"Ctrl+{number}")
+        for number, tab in enumerate(self.nav.values(), 1):
+            tab.setCheckable(True)
+            (chosen := tab.font()).setBold(True)  # Qt would leave room only for the plain font
+            tab.setMinimumWidth(QFontMetrics(chosen).horizontalAdvance(tab.text()) + 32)
+            tab.setShortcut(f"Ctrl+{number}")
         self.help = button(tr("Help"), self._show_guide, "page")
         QShortcut(QKeySequence("F1"), self, self._show_guide)
         self.switch = button("", self.switch_clinic, "page")
@@ -225,10 +225,12 @@ class MainWindow(QMainWindow):
         if page is self.patients:
             self.patients.refresh()
         self.pages.setCurrentWidget(page)
-        for own, one in self.nav.items():
-            one.setChecked(
-                own is page
-                or (own is self.patients and page in (self.prepare, self.live, self.results))
+        for destination, tab in self.nav.items():
+            tab.setChecked(
+                destination is page
+                or (
+                    destination is self.patients and page in (self.prepare, self.live, self.results)
+                )
             )
 
     def show_patients(self) -> None:
@@ -242,7 +244,7 @@ class MainWindow(QMainWindow):
         self.results.tabs.setFocus()
 
     def switch_clinic(self) -> None:
-        """Between the user's own records and the example clinic."""
+        """Switch between the user's own records and the example clinic."""
         self.go(self.patients)
         try:
             self._switch_to(open_clinic(not self.app_state.example))
@@ -326,8 +328,8 @@ class MainWindow(QMainWindow):
 
     def _offer_pages(self) -> None:
         locked, user = self.lock.on, self.app_state.records.access.user
-        for one in (*self.nav.values(), self.switch):
-            one.setEnabled(not (self.app_state.work or locked))
+        for control in (*self.nav.values(), self.switch):
+            control.setEnabled(not (self.app_state.work or locked))
         self.help.setEnabled(not locked)
         self.lock_now.setVisible(bool(user) and not locked)
         name = self.fontMetrics().elidedText(

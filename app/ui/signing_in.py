@@ -39,9 +39,14 @@ class SlowDialog(FormDialog):
     """`prepare` reads the fields and gives the work. The dialog stays until that has succeeded."""
 
     def __init__(
-        self, parent: QWidget, jobs: Jobs, title: str, body: QLayout,
-        prepare: Callable[[], Callable[[], Any]], done: Callable[[Any], object],
-    ) -> None:  # fmt: skip
+        self,
+        parent: QWidget,
+        jobs: Jobs,
+        title: str,
+        body: QLayout,
+        prepare: Callable[[], Callable[[], Any]],
+        done: Callable[[Any], object],
+    ) -> None:
         self._jobs, self._prepare, self._done, self._busy = jobs, prepare, done, False
         self._bar = progress(title)
         self._bar.setMaximum(0)
@@ -89,9 +94,13 @@ class SlowDialog(FormDialog):
 
 class SignInDialog(SlowDialog):
     def __init__(
-        self, parent: QWidget, jobs: Jobs, why: str,
-        attempt: Callable[[Credentials], Any], done: Callable[[Any], object],
-    ) -> None:  # fmt: skip
+        self,
+        parent: QWidget,
+        jobs: Jobs,
+        why: str,
+        attempt: Callable[[Credentials], Any],
+        done: Callable[[Any], object],
+    ) -> None:
         self.fields = fields = CredentialFields()
 
         def prepare() -> Callable[[], Any]:

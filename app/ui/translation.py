@@ -28,8 +28,10 @@ def install_translation(application: QCoreApplication) -> QTranslator:
     A clinic's own translation, such as `translations/armloop_de.qm` in the data folder, then
     stands in for the English.
     """
-    chosen, own = _chosen(), QLocale().uiLanguages()[0].partition("-")[0]
-    code = next(c for c in (chosen, own, language.ENGLISH) if c in language.CLINIC_LANGUAGES)
+    chosen, system_code = _chosen(), QLocale().uiLanguages()[0].partition("-")[0]
+    code = next(
+        c for c in (chosen, system_code, language.ENGLISH) if c in language.CLINIC_LANGUAGES
+    )
     language.use(code)
     translator = QTranslator(application)
     if code != language.ENGLISH:

@@ -8,7 +8,8 @@ _SHOW, _WHEEL = QEvent.Type.Show, QEvent.Type.Wheel
 
 
 def withholds_wheel(watched: QObject, event: QEvent, kind: QEvent.Type) -> bool:
-    """For a filter of every event in the program. The page behind the field scrolls instead."""
+    """Return whether to keep this event from its widget. The page behind the field scrolls
+    instead."""
     if kind not in (_SHOW, _WHEEL) or not isinstance(watched, _TURNED_BY_WHEEL):
         return False
     if watched.focusPolicy() is Qt.FocusPolicy.WheelFocus:  # or the wheel would bring the focus

@@ -8,7 +8,7 @@ from app.control.signals import Instruction
 from app.errors import ArmloopError
 from app.hw.sim.load import LinearLoad, Load
 from app.hw.truth import Truth
-from app.session.controls import Answer, Intent, State
+from app.session.controls import Intent, Reply, State
 from benchmarks.sessions import Holding
 from benchmarks.therapy import IDEAL, prepared
 from tests.rigs.ability import until_title
@@ -51,7 +51,7 @@ def test_position_sense_lets_go_when_no_answer_comes_and_takes_none_given_early(
 
     def therapist():
         yield from scene.waits(2.0)
-        scene.ask(Answer.FIRST)
+        scene.ask(Reply.FIRST)
         yield from scene.until(lambda: scene.run.view.choice.open)
         yield from scene.reaches(State.PAUSED, within=21.0)
         yield from scene.waits(1.0)
@@ -71,7 +71,7 @@ def test_position_sense_gives_up_on_an_arm_that_resists():
         scene.ask(Intent.SKIP)  # the practice
         for left in (2, 1, 0):
             yield from scene.until(lambda: scene.run.view.choice.open)
-            scene.ask(Answer.SECOND)
+            scene.ask(Reply.SECOND)
             if left:
                 yield from scene.until(lambda: not scene.run.view.choice.open)
         scene.look_away()

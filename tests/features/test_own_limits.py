@@ -17,7 +17,7 @@ from app.features.joints.activity import Sweep
 from app.features.position_sense.activity import Shift
 from app.features.training.activity import Track
 from app.features.wipe.activity import Wiping
-from app.games.activity import Aid, Goal, Stall, firmest
+from app.games.activity import Aid, Stall, Target, firmest
 from tests.rigs.hostile import HostileArm, attended, stops
 from tests.rigs.stepping import STAGE, following, held_at, stepped, target_speeds
 
@@ -30,12 +30,12 @@ def test_the_bowl_pulls_with_8_newtons_at_most():
     def shaken(demand, time):
         return Motion(0.1j * math.sin(6 * time), 0j)
 
-    bowl = Carrying(STAGE, Goal(0j, 0.01, 5.0), aid(0.0), 4.0, 1.0)
+    bowl = Carrying(STAGE, Target(0j, 0.01, 5.0), aid(0.0), 4.0, 1.0)
     assert np.abs(stepped(bowl, shaken, 3.0)["force"]).max() == pytest.approx(8, abs=1.5)
 
 
 def test_wiping_helps_only_a_slow_hand_and_builds_up_gently():
-    goal = Goal(0.1j, 0.01, 2.0)
+    goal = Target(0.1j, 0.01, 2.0)
     pushes = np.abs(stepped(Wiping(STAGE, goal, aid(0.25)), held_at(0j), 2.0)["help"])
     assert pushes[[590, 700, -1]] == pytest.approx([0, 1.2, 2.5], abs=0.05)
     brisk = stepped(Wiping(STAGE, goal, aid(1.0)), lambda demand, time: Motion(0j, 0.08), 2.0)
@@ -43,7 +43,9 @@ def test_wiping_helps_only_a_slow_hand_and_builds_up_gently():
 
 
 def test_the_ring_round_a_fish_closes_gently_and_only_draws_the_hand_towards_it():
-    goal = Goal(0.1j, 0.01, 0.5, 0.05)
+    goal = Target(0.1j, 0.01, 0.5, 0.05)
+    beside = stepped(Meeting(STAGE, goal, aid(1.0)), held_at(-0.1j), 0.1, start=-0.1j)
+    assert not beside["help"].any()
     demands = stepped(Meeting(STAGE, goal, aid(1.0)), held_at(0j), 1.5)
     assert (demands["help"] / demands["target"]).imag == pytest.approx(0, abs=1e-6)
     assert (demands["help"] / demands["target"]).real.min() == 0
@@ -75,6 +77,10 @@ def test_a_fast_stretch_keeps_to_its_speeds_and_stroke_and_returns_slowly():
     assert np.abs(np.diff(speeds[speeds > 0.1])).max() < 0.0031
     assert (demands["target"].imag.min(), demands["target"].imag.max()) == (0, 0.15)
     assert activity.done
+    # At the end of the speeding up: 2 kg at 3 m/s², 16 N·s/m at 0.6 m/s, and the friction.
+    assert np.abs(demands["force"]).max() == pytest.approx(6 + 9.7 + 1.5, abs=0.7)
+    rested = np.diff(np.flatnonzero(np.abs(speeds) > 1e-9))
+    assert rested[rested > 1][:2] == pytest.approx([1000, 400], abs=3)
 
 
 def test_the_return_of_a_fast_stretch_waits_for_a_held_hand_and_nothing_faster_follows():
@@ -88,11 +94,24 @@ def test_the_return_of_a_fast_stretch_waits_for_a_held_hand_and_nothing_faster_f
     assert activity.done
 
 
-@pytest.mark.parametrize(("limit", "furthest"), [(10.0, 0.015), (500.0, 0.046)])
+@pytest.mark.parametrize(("limit", "furthest"), [(10.0, 0.002), (500.0, 0.044)])
 def test_a_fast_stretch_yields_to_a_hand_that_resists_or_stays_behind(limit, furthest):
-    demands = stepped(activity := ramps(limit), held_at(0j), 2.0)
-    assert demands["target"].imag.max() < furthest
+    activity = Ramps(STAGE, 0.1 - 0.05j, 1j, 0.15, [0.2, 0.6], limit)
+    demands = stepped(activity, held_at(0.1 - 0.05j), 2.0, start=0.1 - 0.05j)
+    gone, turn = demands["target"].imag + 0.05, demands["target"].imag.argmax()
+    assert gone.max() == pytest.approx(furthest, abs=0.004)
+    assert abs(demands["force"][turn + 5]) < 5
+    # The target that the spasm stop watches falls back only slowly.
+    assert target_speeds(demands)[turn:].max() == pytest.approx(0.2)
     assert (demands["waiting"].any(), activity.done) == (True, True)
+
+
+def test_a_yielding_stretch_slows_with_a_hand_that_runs_on_and_never_passes_it():
+    def hand(demand, time):  # it lags by 41 mm for a moment, and then catches up
+        return Motion(0.2j * time - 0.05j * (0.3 < time < 0.325), 0.3j)
+
+    speeds = stepped(ramps(500.0), hand, 0.5)["target_velocity"].imag
+    assert speeds[[300, 355, 390]] == pytest.approx([0.2, 0.1, 0], abs=0.015)
 
 
 def test_the_joints_sweep_waits_for_a_held_hand_and_shakes_less_near_the_limit():

@@ -1,5 +1,7 @@
 """Where and how fast each kind of step may take the hand, settled before anything moves."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -13,12 +15,14 @@ from app.control.paths import Circle
 from app.errors import ArmloopError
 from app.features.catch.protocol import Catch
 from app.features.joints.protocol import joints_path
+from app.features.range.result import RangeResult
 from app.games.challenge import Challenge
 from app.games.field import Field
 from app.games.rules import Asking
 from app.hw.sim.simulator import SimulatorSpec
 from app.session.guards import guards_for
 from app.session.plan import Plan
+from benchmarks.sessions import ready
 from tests.rigs.stepping import STAGE
 
 KINDS = registry.kinds().steps
@@ -70,6 +74,18 @@ def test_a_fast_stretch_needs_its_margin_at_its_far_end():
     assert plan("fast-stretch", 0.105, radius_m=0.08, centre_y_m=-0.02)
     with pytest.raises(ArmloopError, match="10 mm inside"):
         plan("fast-stretch", 0.105, radius_m=0.08, centre_y_m=0.02)
+
+
+def test_a_fast_stretch_takes_a_range_from_this_session_after_a_change_of_seating():
+    earlier = ready(SimulatorSpec(STAGE, "mild")).session
+    earlier = replace(earlier, seating=Seating(shoulder_back_m=0.3))
+    earlier.add(RangeResult(True, Reach((0.15,) * 16), 1))
+    today = plan("fast-stretch", 0.15)
+    assert replace(today, history=replace(today.history, guided_in=earlier))
+    reach = earlier.assessments[0].gives[Known.GUIDED_RANGE]
+    outdated = ArmHistory(known={Known.GUIDED_RANGE: reach}, guided_in=earlier)
+    with pytest.raises(ArmloopError, match="seating has changed"):
+        replace(today, history=outdated)
 
 
 @pytest.mark.parametrize("centre", ["centre_x_m", "centre_y_m"])

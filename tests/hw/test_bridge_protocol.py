@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from app.control.safety.guard import Limits
 from app.hw.bridge import protocol
-from app.hw.bridge.protocol import Info, Mode, Parser, Sample
+from app.hw.bridge.protocol import DeviceMode, DeviceSample, FrameParser, Info
 from app.hw.profiles import load_profile
 from tests.rigs.firmware import Firmware
 
@@ -35,10 +35,10 @@ class Device:
         self.tick(protocol.limits(limits or Limits()))
 
     def tick(self, received=b""):
-        self.last = Parser().feed(self.firmware.tick(received))[-1]
+        self.last = FrameParser().feed(self.firmware.tick(received))[-1]
         return self.last
 
-    def answer(self, fx=0, fy=0, mode=Mode.DRIVE, behind=0):
+    def answer(self, fx=0, fy=0, mode=DeviceMode.DRIVE, behind=0):
         answers = (self.last.sequence - behind) % 2**32
         return self.tick(protocol.command(answers, fx, fy, mode))
 
@@ -51,12 +51,12 @@ class Device:
 def test_the_host_writes_and_reads_the_examples_on_the_page():
     assert protocol.hello() == HELLO
     assert protocol.limits(Limits(35, 1500, 0.8)) == LIMITS
-    assert protocol.command(2, 496, -248, Mode.DRIVE) == COMMAND
-    info, grant, first, second = Parser().feed(INFO + GRANT + FIRST + SECOND)
+    assert protocol.command(2, 496, -248, DeviceMode.DRIVE) == COMMAND
+    info, grant, first, second = FrameParser().feed(INFO + GRANT + FIRST + SECOND)
     assert info == pytest.approx((1, 1000, 1e-7, 1e-7, 200 / 32768, 66 / 32768, 66, 0.2))
     assert grant == pytest.approx((35, 1500, 0.8))
-    assert first == Sample(2, 100_000, -200_000, 164, -32768, 0, 0, 65535, 0, 1, 0)
-    assert second == Sample(3, 100_000, -200_000, 165, -32768, 495, -247, 1, 1, 5, 0)
+    assert first == DeviceSample(2, 100_000, -200_000, 164, -32768, 0, 0, 65535, 0, 1, 0)
+    assert second == DeviceSample(3, 100_000, -200_000, 165, -32768, 495, -247, 1, 1, 5, 0)
 
 
 def test_the_firmware_holds_the_conversation_on_the_page():
@@ -72,9 +72,9 @@ def test_the_firmware_holds_the_conversation_on_the_page():
 
 @given(NOISE, st.integers(1, 50))
 def test_no_bytes_wedge_the_python_parser(noise, size):
-    parser, stream = Parser(), noise + bytes(1) + FIRST + SECOND
+    parser, stream = FrameParser(), noise + bytes(1) + FIRST + SECOND
     found = [m for at in range(0, len(stream), size) for m in parser.feed(stream[at : at + size])]
-    assert found[-2:] == Parser().feed(FIRST + SECOND)
+    assert found[-2:] == FrameParser().feed(FIRST + SECOND)
 
 
 @given(NOISE)
@@ -82,16 +82,16 @@ def test_no_bytes_wedge_the_c_parser(noise):
     device = Device()
     assert device.tick(noise).fx == 0
     device.answer(500)  # may wait behind a false start until the next one comes
-    assert device.answer(500)[7:9] == (1, Mode.DRIVE)
+    assert device.answer(500)[7:9] == (1, DeviceMode.DRIVE)
 
 
 def test_every_single_flipped_bit_is_rejected():
     device = Device()
     for bit in range(8 * len(COMMAND)):
         damaged = (int.from_bytes(COMMAND) ^ 1 << bit).to_bytes(len(COMMAND))
-        assert device.tick(damaged).mode == Mode.OFF
+        assert device.tick(damaged).mode == DeviceMode.OFF
     for bit in range(8 * len(FIRST)):
-        assert not Parser().feed((int.from_bytes(FIRST) ^ 1 << bit).to_bytes(len(FIRST)))
+        assert not FrameParser().feed((int.from_bytes(FIRST) ^ 1 << bit).to_bytes(len(FIRST)))
 
 
 COUNTS = st.integers(-32768, 32767)
@@ -107,7 +107,9 @@ def test_no_command_takes_the_firmware_past_its_limits(force_N, rate, bursts):
             sample, force = device.answer(*command), device.firmware.force
             assert abs(force) <= min(force_N, STAGE.peak_force_N)
             assert abs(force) - abs(last) <= rate * STAGE.tick_s + 0.003  # a count on each axis
-            assert not force or (sample.age < 15 and sample.mode in (Mode.DRIVE, Mode.HOME))
+            assert not force or (
+                sample.age < 15 and sample.mode in (DeviceMode.DRIVE, DeviceMode.HOME)
+            )
             last = force
 
 
@@ -121,7 +123,7 @@ def test_a_command_fades_from_5_ms_is_gone_at_15_and_latches_at_100():
 
 def test_silence_at_rest_latches_nothing():
     device = Device()
-    device.answer(mode=Mode.OFF)
+    device.answer(mode=DeviceMode.OFF)
     for _ in range(70_000):  # past the age's 16 bits
         device.firmware.tick()
     assert device.tick().fault == 0
@@ -155,6 +157,6 @@ def test_a_bad_greeting_enables_nothing(version, force_N):
     firmware, hello = Firmware(STAGE), b"\xa5H" + bytes([version])
     firmware.set_origin()
     sent = firmware.tick(hello + struct.pack("<I", crc32(hello)) + protocol.limits(Limits(force_N)))
-    sent += firmware.tick(protocol.command(1, 500, 0, Mode.DRIVE))
-    assert {type(message) for message in Parser().feed(sent)} == {Info}
+    sent += firmware.tick(protocol.command(1, 500, 0, DeviceMode.DRIVE))
+    assert {type(message) for message in FrameParser().feed(sent)} == {Info}
     assert not firmware.outputs.enable

@@ -15,7 +15,7 @@ from app.engine.commands import ClearStop, Home, Run
 from app.engine.loop import Loop
 from app.errors import ArmloopError
 from app.hw.odrive.firmware import FIRMWARES
-from app.hw.odrive.protocol import Parser, line
+from app.hw.odrive.protocol import LineParser, line
 from app.hw.odrive.robot import ODriveSpec
 from app.hw.profiles import load_profile
 from tests.rigs.odrive import ODriveRig
@@ -44,7 +44,7 @@ def test_the_checksum_is_the_one_in_odrives_manual():
 
 @given(st.lists(st.binary(max_size=200), max_size=5))
 def test_no_bytes_wedge_the_parser(chunks):
-    parser = Parser()
+    parser = LineParser()
     for chunk in chunks:
         parser.feed(chunk)
     assert parser.feed(b"\n8*56\r\n8*57\r\n")[-1:] == ["8"]

@@ -14,7 +14,7 @@ from app.control.signals import Instruction
 from app.hw.profiles import load_profile
 from app.hw.sim.load import Load
 from app.hw.sim.simulator import Simulator
-from app.session.controls import Answer, Intent, State
+from app.session.controls import Intent, Reply, State
 from benchmarks.sessions import ready
 from tests.rigs.scene import knowing
 
@@ -104,7 +104,7 @@ def attended(kinds, arm, seconds, therapist=lambda run, time: None, range_m=RANG
         if batches * BATCH_S >= seconds:
             run.controls.ask(Intent.STOP)
         elif run.view.choice and run.view.choice.open:
-            run.controls.ask(Answer.FIRST)
+            run.controls.ask(Reply.FIRST)
         elif run.view.state is State.OFFER:
             run.controls.ask(Intent.SKIP)
         else:

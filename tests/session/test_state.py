@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from app.control.safety.stops import Stop
-from app.session.controls import Answer, Intent, Pain, Swap
+from app.session.controls import Intent, Pain, Reply, Swap
 from app.session.state import NEXT, State, Trigger, after
 from tests.rigs.hostile import BATCH_S, HostileArm, attended
 
@@ -58,7 +58,7 @@ def test_whatever_is_pressed_there_is_no_force_after_a_stop_until_resume(seed):
             *idle,
             *stops,
             Pain(3),
-            Answer.FIRST,
+            Reply.FIRST,
             Swap(run.view.step, rest_s=1.0),
             Intent.CLEAR,
         ]

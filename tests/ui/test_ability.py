@@ -4,7 +4,7 @@ import cmath
 
 from PySide6.QtCore import Qt
 
-from app.session.controls import Answer, Intent
+from app.session.controls import Intent, Reply
 from benchmarks.made_up_reaches import made_up
 from tests.cli.test_reaches import written
 
@@ -15,7 +15,7 @@ def test_the_therapist_answers_by_button_and_arrow_and_the_hand_stays_hidden(use
     monkeypatch.setattr("app.features.position_sense.protocol.PRACTICE", 0)
     user.prepare("Position sense")
     run, live = user.start(), user.window.live
-    left, right = live.answers[Answer.FIRST], live.answers[Answer.SECOND]
+    left, right = live.answers[Reply.FIRST], live.answers[Reply.SECOND]
     answers = (
         lambda: user.click(left),
         lambda: user.press(user.window, Qt.Key.Key_Right),

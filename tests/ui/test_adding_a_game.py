@@ -9,7 +9,7 @@ from PySide6.QtCore import QPoint
 
 import app.features
 from app import registry
-from app.session.controls import Answer
+from app.session.controls import Reply
 
 
 @pytest.fixture
@@ -48,7 +48,7 @@ def test_its_picture_question_and_figure_need_no_other_edit(
 
     user.until(lantern_is_drawn)
     drawn.append(True)
-    hard = live.answers[Answer.SECOND]
+    hard = live.answers[Reply.SECOND]
     user.until(lambda: hard.isVisible() and hard.isEnabled())
     assert hard.text() == "Hard  →"
     user.click(hard)

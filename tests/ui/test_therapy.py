@@ -13,7 +13,7 @@ from app import registry
 from app.clinic.patient import Screen, WeeklyDose
 from app.clinic.programme import REST, Step
 from app.control.activities.mode import Mode
-from app.games.activity import Goal
+from app.games.activity import Target
 from app.games.field import Field
 from app.games.scene import Outcome, Scene, Summary, Uncovered
 from app.session.controls import Intent, State, View
@@ -23,7 +23,7 @@ from app.ui.task.scene import Backdrop, Frame
 
 KINDS = registry.kinds().steps
 GAMES = [kind for kind in KINDS.values() if kind.game]
-GOAL = Goal(-0.07 + 0j, 0.02, 2.0)
+GOAL = Target(-0.07 + 0j, 0.02, 2.0)
 SCENE = Scene(Field(0j, (0.12,) * 48), score=888, goal=GOAL, uncovered=Uncovered(0, (0j,), 0.02))
 
 

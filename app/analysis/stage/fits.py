@@ -7,7 +7,7 @@ import numpy as np
 from scipy import ndimage, signal
 
 from app.analysis.recording import Array, Recording
-from app.analysis.stage.spectra import Response, Whiteness
+from app.analysis.stage.spectra import FrequencyResponse, Whiteness
 from app.control.estimation.aakf import AaKF
 from app.control.estimation.force_observer import STUCK_M_S
 from app.control.rail_curve import maps_at
@@ -19,7 +19,7 @@ ABOUT_AS_WHITE = 1.1  # times the least distance
 
 @dataclass(frozen=True)
 class FrictionLine:
-    """force = friction·sign(v) + damping·v + offset"""
+    """This is force = friction·sign(v) + damping·v + offset"""
 
     friction_N: float
     damping_Ns_m: float
@@ -27,7 +27,7 @@ class FrictionLine:
 
 
 def fit_sweeps(speeds: Array, forces: Array) -> FrictionLine:
-    """A line through each direction's constant-speed points, and the mean of the two."""
+    """Return a line through each direction's constant-speed points, and the mean of the two."""
     (up_slope, up), (down_slope, down) = (
         np.polyfit(speeds[side], forces[side], 1).tolist() for side in (speeds > 0, speeds < 0)
     )
@@ -35,7 +35,7 @@ def fit_sweeps(speeds: Array, forces: Array) -> FrictionLine:
 
 
 def pass_means(passes: Recording, legs: Sequence[slice], i: int, axis: Axis) -> tuple[Array, Array]:
-    """The mean speed of each leg, and its mean force less inertia and any mapped pull."""
+    """Return the mean speed of each leg, and its mean force less inertia and any mapped pull."""
     assert passes.force is not None
     position = passes.position[:, i]
     speed = ndimage.gaussian_filter1d(np.gradient(position, passes.time), 5)
@@ -48,7 +48,7 @@ def pass_means(passes: Recording, legs: Sequence[slice], i: int, axis: Axis) -> 
 def tune_aakf(
     axis: Axis, dt: float, position: Array, acceleration: Array
 ) -> tuple[float, Whiteness]:
-    """The jerk density that leaves the accelerometer's innovations whitest.
+    """Return the jerk density that leaves the accelerometer's innovations whitest.
 
     The distance levels off at high densities, which only pass more noise, so of those that are
     about as white the lowest is taken.
@@ -69,7 +69,8 @@ def tune_aakf(
 def without_friction(
     dt: float, position: Array, force: Array, friction: float, delay_s: float
 ) -> Array:
-    """The force that is left to move the carriage. While it sticks, friction takes all of it."""
+    """Return the force that is left to move the carriage. While it sticks, friction takes all of
+    it."""
     rows = np.arange(len(position))
     speed = ndimage.gaussian_filter1d(position, 1.5, order=1, mode="nearest") / dt
     speed = np.interp(rows + delay_s / dt + 0.5, rows, speed)  # when each row's force acts
@@ -78,8 +79,8 @@ def without_friction(
 
 def frequency_response(
     dt: float, target: Array, position: Array, force: Array, hertz: Array
-) -> Response:
-    """From a chirp in closed loop.
+) -> FrequencyResponse:
+    """Measure the response from a chirp in closed loop.
 
     Both signals are correlated with the target, so the feedback does not bias their ratio.
     """
@@ -91,4 +92,6 @@ def frequency_response(
         weights = reference[near].conj()
         ratios.append(weights @ moved[near] / (weights @ pushed[near]))
     phase = (np.degrees(np.angle(ratios)) - 90) % -360 + 90
-    return Response(tuple(hertz.tolist()), tuple(np.abs(ratios).tolist()), tuple(phase.tolist()))
+    return FrequencyResponse(
+        tuple(hertz.tolist()), tuple(np.abs(ratios).tolist()), tuple(phase.tolist())
+    )

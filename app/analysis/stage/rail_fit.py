@@ -33,7 +33,7 @@ class Survey:
 
 
 def _rigid_acceleration(motion: Kinematics, axis: Axis) -> Array:
-    """The acceleration of the centre of mass, which a ringing handle does not disturb."""
+    """Return the acceleration of the centre of mass, which a ringing handle does not disturb."""
     totals = [np.array([[value]]) for value in (axis.mass_kg, axis.damping_Ns_m, 0.0)]
     handle, carriage_force = at_the_handle(motion, [axis], totals)
     return np.asarray((handle.acceleration + carriage_force / axis.mass_kg)[:, 0])
@@ -45,7 +45,8 @@ def _penalty(count: int, weights: Array, free: int) -> Array:
 
 
 def survey(passes: Recording, i: int, axis: Axis, reach_m: float) -> Survey:
-    """From passes both ways at several speeds, each of which wavers so that inertia shows the gain.
+    """Survey a rail from passes both ways at several speeds. Each wavers, so that inertia shows the
+    gain.
 
     The rail of `axis`, if any, gives the amplifier's lag and the handle, and is otherwise replaced.
     """
@@ -88,18 +89,21 @@ def survey(passes: Recording, i: int, axis: Axis, reach_m: float) -> Survey:
         gain=tuple(gain.round(4).tolist()),
         misfit_N=round(misfit, 4),
     )
-    found = replace(
-        axis, mass_kg=axis.mass_kg * float(heaviness.mean()) / size, rail=rail,
-        damping_Ns_m=max(float(values[-2]), 0.0), friction_N=float(friction.mean()),
-    )  # fmt: skip
+    surveyed = replace(
+        axis,
+        mass_kg=axis.mass_kg * float(heaviness.mean()) / size,
+        rail=rail,
+        damping_Ns_m=max(float(values[-2]), 0.0),
+        friction_N=float(friction.mean()),
+    )
     where, way = windows.mean(place), windows.mean(windows.direction)
     edges = np.linspace(-reach_m, reach_m, spans // 2)
     both = [np.histogram(where[way * side > 0], edges)[0] > 0 for side in (1, -1)]
-    return Survey(found, float(delay * dt), float(np.all(both, axis=0).mean()))
+    return Survey(surveyed, float(delay * dt), float(np.all(both, axis=0).mean()))
 
 
 def rough_rail(passes: Recording, i: int, axis: Axis, reach_m: float) -> Rail:
-    """From one steady pass each way: their mean force is the pull."""
+    """Map a rail roughly from one steady pass each way, whose mean force is the pull."""
     assert passes.force is not None
     position, dt = passes.position[:, i], passes.seconds / (len(passes.time) - 1)
     acceleration = np.gradient(ndimage.gaussian_filter1d(np.gradient(position, dt), 5), dt)
@@ -119,7 +123,8 @@ def rough_rail(passes: Recording, i: int, axis: Axis, reach_m: float) -> Rail:
 def _smoothest_fit(
     design: sparse.csr_array, force: Array, fold: Array, count: int, smoothings: Sequence[float]
 ) -> tuple[Array, float]:
-    """The fit that best foretells windows that it has not seen, and its rms error on them."""
+    """Return the fit that best foretells windows that it has not seen, and its rms error on
+    them."""
     parts = [(design[fold == k], force[fold == k]) for k in range(FOLDS)]
     grams, sums = [(x.T @ x).toarray() for x, _ in parts], [x.T @ y for x, y in parts]
     gram, total = np.sum(grams, axis=0) + 1e-9 * np.eye(design.shape[1]), np.sum(sums, axis=0)
@@ -130,8 +135,8 @@ def _smoothest_fit(
     def error(smoothing: float) -> float:
         whole = gram + penalty(smoothing)
         left = [
-            y - x @ np.linalg.solve(whole - own, total - own_sum)
-            for (x, y), own, own_sum in zip(parts, grams, sums, strict=True)
+            y - x @ np.linalg.solve(whole - gram, total - own_sum)
+            for (x, y), gram, own_sum in zip(parts, grams, sums, strict=True)
         ]
         return float(np.concatenate(left).std())
 
@@ -140,7 +145,8 @@ def _smoothest_fit(
 
 
 def presliding(shaken: Recording, i: int, axis: Axis, delay_s: float) -> float:
-    """The length, in Dahl's law, that best explains how friction came round after each turn."""
+    """Return the length, in Dahl's law, that best explains how friction came round after each
+    turn."""
     assert shaken.force is not None
     assert axis.rail
     dt, position = shaken.seconds / (len(shaken.time) - 1), shaken.position[:, i]

@@ -20,7 +20,7 @@ SHIFTS_M = np.outer([-1e-3, 1e-3], [0.5, 1, 2, 3, 4, 6, 8, 10, 13, 16, 20]).rave
 
 
 def grip(position: Array, presliding_m: float) -> Array:
-    """Friction over its sliding value, from -1 to 1, by Dahl's law."""
+    """Return friction over its sliding value, from -1 to 1, by Dahl's law."""
     steps = np.diff(position, prepend=position[0])
     shares = -np.expm1(-np.abs(steps) / max(presliding_m, 1e-12))
     moves = zip(np.sign(steps).tolist(), shares.tolist(), strict=True)
@@ -40,8 +40,8 @@ def filtered(values: Array, dt: float, respond: Callable[[Spectrum, Spectrum], S
 
 
 def amplified(force: Array, dt: float, lag_s: float, late_s: float = 0.0) -> Array:
-    """One motor's force, rounded off by its amplifier, but only `late_s` later: the fits find the
-    delay that the axes share. A difference between them would pass for a reflex."""
+    """Return one motor's force, rounded off by its amplifier, but only `late_s` later: the fits
+    find the delay that the axes share. A difference between them would pass for a reflex."""
     if not (lag_s or late_s):
         return force
     ahead = lag_s - late_s
@@ -50,7 +50,7 @@ def amplified(force: Array, dt: float, lag_s: float, late_s: float = 0.0) -> Arr
 
 @dataclass(frozen=True)
 class OnRail:
-    """One axis of a recording. `motor` has every sample, and the rest the inner ones."""
+    """This is one axis of a recording. `motor` has every sample, and the rest the inner ones."""
 
     motor: Array  # as it acts on the carriage
     pull: Array
@@ -65,7 +65,7 @@ class OnRail:
         motor = amplified(force, dt, rail.amplifier_s, rail.late_s)
         near = np.linspace(inner.min() - SHIFTS_M.max(), inner.max() + SHIFTS_M.max(), 800)
         places = inner[:, None] + np.append(SHIFTS_M, 0)
-        pulls, gains = (np.interp(places, near, own) for own in maps_at(rail, near)[::2])
+        pulls, gains = (np.interp(places, near, values) for values in maps_at(rail, near)[::2])
         taken = pulls - gains * motor[1:-1, None]
         return cls(
             motor * gain,

@@ -31,7 +31,8 @@ class Resonance:
 def _response(
     pieces: Sequence[tuple[Array, Array, Array]], dt: float, band_hz: tuple[float, float]
 ) -> tuple[Array, Spectrum, Array]:
-    """Frequencies, acceleration over force, and the weight that evens out the encoder's noise."""
+    """Return frequencies, acceleration over force, and the weight that evens out the encoder's
+    noise."""
     edges = np.arange(*band_hz, BIN_HZ)
     moved, pushed, asked = np.zeros((3, len(edges) - 1), complex)
     for buzz, position, force in pieces:
@@ -39,8 +40,8 @@ def _response(
         signals = buzz[1:-1], np.diff(position, 2) / dt**2, force[1:-1] - force.mean()
         reference, acceleration, motor = (np.fft.rfft(taper * values) for values in signals)
         # Correlating with the buzz keeps the servo's answer to the encoder's noise out.
-        for total, own in ((moved, acceleration), (pushed, motor), (asked, reference)):
-            total += np.histogram(hertz, edges, weights=reference.conj() * own)[0]
+        for total, series in ((moved, acceleration), (pushed, motor), (asked, reference)):
+            total += np.histogram(hertz, edges, weights=reference.conj() * series)[0]
     middles = edges[:-1] + BIN_HZ / 2
     weight = np.abs(pushed) / np.sqrt(asked.real) / middles**2
     # Beyond this the servo's and the rails' own errors outweigh the encoder's.

@@ -12,7 +12,8 @@ CURVE_POINTS = 50
 
 @dataclass(frozen=True)
 class Whiteness:
-    """Bartlett's test: white noise has a cumulative periodogram that follows the diagonal."""
+    """This is Bartlett's test: white noise has a cumulative periodogram that follows the
+    diagonal."""
 
     curve: tuple[float, ...]  # from 0 Hz to half the sampling rate
     distance: float  # the furthest from the diagonal
@@ -28,8 +29,8 @@ class Whiteness:
 
 
 @dataclass(frozen=True)
-class Response:
-    """Position over force, measured."""
+class FrequencyResponse:
+    """This is position over force, measured."""
 
     hertz: tuple[float, ...]
     gain_m_N: tuple[float, ...]

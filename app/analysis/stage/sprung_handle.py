@@ -26,7 +26,7 @@ def at_the_handle(
     totals: Sequence[Array],
     driving: Array | None = None,
 ) -> tuple[Kinematics, Array]:
-    """How the handle moved, and the force that the carriages took for moving otherwise.
+    """Return how the handle moved, and the force that the carriages took for moving otherwise.
 
     `totals` are the mass, damping and stiffness of all that moved. `driving` is the motors' force
     less friction and pull, which a load that is known exactly can do without.

@@ -15,17 +15,23 @@ _ASSIST = layout(points=(complex, (4, 2)), kp=complex, kv=complex, friction=comp
 
 @kernel
 def _force(
-    state: Records, bearing: float, target: Vec, velocity: Vec, hand: Vec, hand_velocity: Vec,
-    pull: Vec, rub: Vec,
-) -> tuple[Vec, Vec]:  # fmt: skip
-    own = state[0]
-    kp, kv = blended(own.points, bearing)
-    own.kp += own.glide * (kp - own.kp)
-    own.kv += own.glide * (kv - own.kv)
-    force = per_axis(own.kp, target - hand) + per_axis(own.kv, velocity - hand_velocity)
+    state: Records,
+    bearing: float,
+    target: Vec,
+    velocity: Vec,
+    hand: Vec,
+    hand_velocity: Vec,
+    pull: Vec,
+    rub: Vec,
+) -> tuple[Vec, Vec]:
+    gains = state[0]
+    kp, kv = blended(gains.points, bearing)
+    gains.kp += gains.glide * (kp - gains.kp)
+    gains.kv += gains.glide * (kv - gains.kv)
+    force = per_axis(gains.kp, target - hand) + per_axis(gains.kv, velocity - hand_velocity)
     # A stuck carriage has no speed to go by, so the target's shows the way out.
     way = hand_velocity + UNSTICK * velocity
-    return force + friction_compensation(per_axis(own.friction, rub), way) + pull, own.kp
+    return force + friction_compensation(per_axis(gains.friction, rub), way) + pull, gains.kp
 
 
 def compile_assist() -> None:
@@ -34,7 +40,7 @@ def compile_assist() -> None:
 
 
 class Assist:
-    """Made in the loop's process. The gains glide up from zero.
+    """It is made in the loop's process. The gains glide up from zero.
 
     `force` takes the hand's bearing, the target and its velocity, and the fields of a `Motion`.
     It gives the force and the kp in use.

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 class Activity(ABC):
-    """Built outside the loop, sent to it whole, and then stepped every tick.
+    """It is built outside the loop, sent to it whole, and then stepped every tick.
 
     A finished activity sets `done` and holds its last position until the next one takes over.
     """

@@ -13,7 +13,7 @@ LEFT_BEHIND_M = 0.04  # the move waits for a hand this far from it
 
 
 class Carry(Activity):
-    """A straight minimum-jerk move."""
+    """This is a straight minimum-jerk move."""
 
     def __init__(self, stage: Stage, goal: Vec) -> None:
         self._servo = Servo(stage)

@@ -8,7 +8,7 @@ EASE_S = 0.4  # from standstill to full pace
 
 
 class Pacer:
-    """Moves the target's angle from `start` to `end`. Its speed never jumps."""
+    """It moves the target's angle from `start` to `end`. Its speed never jumps."""
 
     def __init__(self, start: float, end: float, pace: float, wait_angle: float) -> None:
         self.angle = start

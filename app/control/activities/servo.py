@@ -14,10 +14,20 @@ MOST_INTEGRAL_N = 15.0
 
 @kernel
 def _force(
-    kp: Vec, kv: Vec, friction: Vec, haste: Vec, rate: float, integral: Vec, target: Vec,
-    velocity: Vec, hand: Vec, hand_velocity: Vec, pull: Vec, rub: Vec,
-) -> tuple[Vec, Vec]:  # fmt: skip
-    """The force, and the new integral."""
+    kp: Vec,
+    kv: Vec,
+    friction: Vec,
+    haste: Vec,
+    rate: float,
+    integral: Vec,
+    target: Vec,
+    velocity: Vec,
+    hand: Vec,
+    hand_velocity: Vec,
+    pull: Vec,
+    rub: Vec,
+) -> tuple[Vec, Vec]:
+    """Return the force, and the new integral."""
     spring = per_axis(kp, target - hand)
     integral = capped(integral + rate * spring, MOST_INTEGRAL_N)
     drag = per_axis(kv, velocity - hand_velocity)
@@ -31,7 +41,8 @@ def compile_servo() -> None:
 
 
 class Servo:
-    """Full-help gains, plus a slow, bounded integral that takes up the arm's resting pull."""
+    """This is full-help gains, plus a slow, bounded integral that takes up the arm's resting
+    pull."""
 
     def __init__(self, stage: Stage, haste: Vec = 1 + 1j, gains: PlaneGains | None = None) -> None:
         """Each axis's friction is compensated as if it were asked for `haste` times the speed."""
@@ -42,11 +53,11 @@ class Servo:
 
     def take_over(self, motion: Motion, force: Vec, target: Vec) -> None:
         """Start from the force that is on the handle, so that the hand feels no step."""
-        own = per_axis(self.gains.kp, target - motion.position) + motion.pull
-        self._integral = capped(force - own, MOST_INTEGRAL_N)
+        spring = per_axis(self.gains.kp, target - motion.position) + motion.pull
+        self._integral = capped(force - spring, MOST_INTEGRAL_N)
         self._force = bound(_force, *self.gains, self._friction, self._haste, self._rate)
 
     def force(self, motion: Motion, target: Vec, velocity: Vec) -> Vec:
-        """Only after `take_over`."""
+        """Return the force for this tick. `take_over` must have been called."""
         force, self._integral = self._force(self._integral, target, velocity, *motion)
         return force

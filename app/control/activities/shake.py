@@ -50,7 +50,8 @@ Wave = Callable[[NDArray[np.float64], np.random.Generator], NDArray[np.complex12
 def _squeezed(
     time: NDArray[np.float64], hertz: NDArray[np.float64], rng: np.random.Generator
 ) -> NDArray[np.float64]:
-    """Tones of random phase, within ±1. An even envelope gives more movement for its peak force."""
+    """Return tones of random phase, within ±1. An even envelope gives more movement for its peak
+    force."""
     sizes = SQUEEZE * hertz**-SLOPE / np.linalg.norm(hertz**-SLOPE)
     # A tone's phase is that at the start of its block, plus that within it: few exponentials do.
     starts = np.exp(1j * math.tau * (np.outer(time[::BLOCK], hertz) + rng.random(len(hertz))))
@@ -63,7 +64,8 @@ def _squeezed(
 def multisine(
     time: NDArray[np.float64], rng: np.random.Generator, bands: Sequence[Band] = BANDS
 ) -> NDArray[np.complex128]:
-    """Offsets (m) at evenly spaced times, bounded on each axis by the sum of the bands' peaks.
+    """Return offsets (m) at evenly spaced times, bounded on each axis by the sum of the bands'
+    peaks.
 
     The axes take alternate tones, so the fit can tell them apart. Frequencies are jittered and
     phases random, so the pattern never repeats.
@@ -79,7 +81,7 @@ def multisine(
 
 
 class Shake(Activity):
-    """Eases in and out, and shrinks to whatever this arm allows under the force limit."""
+    """It eases in and out, and shrinks to whatever this arm allows under the force limit."""
 
     def __init__(
         self,

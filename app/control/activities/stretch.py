@@ -21,15 +21,21 @@ def stretch_seconds(places: Sequence[float], speed: float) -> float:
 
 
 class Stretch(Activity):
-    """From the first of `places`, which count from the centre along `way`, to each of the others.
+    """It goes from the first of `places` to each of the others. They count from the centre along
+    `way`.
 
     Each leg ends early where the arm resists too much, in whichever direction it is going.
     """
 
     def __init__(
-        self, stage: Stage, centre: Vec, way: Vec, places: Sequence[float], speed: float,
+        self,
+        stage: Stage,
+        centre: Vec,
+        way: Vec,
+        places: Sequence[float],
+        speed: float,
         force_limit: float,
-    ) -> None:  # fmt: skip
+    ) -> None:
         # On a slant the slower carriage would get too little help, and stick after each turn.
         haste = (1 / max(abs(share), LEAST_SHARE) for share in (way.real, way.imag))
         self._servo = Servo(stage, complex(*haste))

@@ -44,7 +44,7 @@ def process_noise(dt: float, jerk_density: float) -> Array:
 
 @kernel
 def _predict(state: Array, covariance: Array, noise: Array, dt: float) -> None:
-    """x = F x and P = F P Fᵀ + Q, written out for the F of `transition`."""
+    """Set x = F x and P = F P Fᵀ + Q, written out for the F of `transition`."""
     half = dt * dt / 2
     state[0] += dt * state[1] + half * state[2]
     state[1] += dt * state[2]
@@ -59,9 +59,9 @@ def _predict(state: Array, covariance: Array, noise: Array, dt: float) -> None:
 
 
 @kernel
-def _correct(own: Any, first: int, last: int, measured: float, variance: float) -> None:
+def _correct(axis: Any, first: int, last: int, measured: float, variance: float) -> None:
     """Take in one sensor that measures the sum of states `first` to `last`."""
-    state, covariance, cross = own.state, own.covariance, own.cross
+    state, covariance, cross = axis.state, axis.covariance, axis.cross
     for i in range(4):
         cross[i] = 0.0
     for j in range(first, last + 1):
@@ -79,20 +79,20 @@ def _correct(own: Any, first: int, last: int, measured: float, variance: float) 
 
 @kernel
 def _update(filters: Records, i: int, position: float, acceleration: float) -> tuple[float, float]:
-    own = filters[i]
-    state, dt, step = own.state, own.dt, own.step
-    if math.isnan(own.last):
-        own.last = state[0] = position
-    difference = (position - own.last) / dt
-    own.last = position
-    if not (own.accelerometer_variance and math.isfinite(acceleration)):
+    axis = filters[i]
+    state, dt, step = axis.state, axis.dt, axis.step
+    if math.isnan(axis.last):
+        axis.last = state[0] = position
+    difference = (position - axis.last) / dt
+    axis.last = position
+    if not (axis.accelerometer_variance and math.isfinite(acceleration)):
         state[0] = position
-        state[1] += own.smoothing * (difference - state[1])
+        state[1] += axis.smoothing * (difference - state[1])
         return state[0], state[1]
-    _predict(state, own.covariance, own.noise, dt)
-    _correct(own, 0, 0, position, step * step / 12)
-    _correct(own, 2, 3, acceleration, own.accelerometer_variance)
-    if own.reset:
+    _predict(state, axis.covariance, axis.noise, dt)
+    _correct(axis, 0, 0, position, step * step / 12)
+    _correct(axis, 2, 3, acceleration, axis.accelerometer_variance)
+    if axis.reset:
         # The truth lies within half a step of the encoder. A backward difference lags by half a
         # tick, so its bound is widened by |a|·Ts/2.
         slack = step / dt + abs(state[2]) * dt / 2
@@ -137,7 +137,7 @@ class AaKF:
 
 
 class PlaneAaKF:
-    """The same for both axes in one call."""
+    """This is `AaKF` for both axes in one call."""
 
     def __init__(self, stage: Stage) -> None:
         filters = _filters(stage.axes, stage.tick_s, reset=True)

@@ -17,7 +17,7 @@ GROUND = ""
 
 @dataclass(frozen=True)
 class Inertia:
-    """I: effort = value·d(flow)/dt."""
+    """This is the I element: effort = value·d(flow)/dt."""
 
     at: str
     value: float
@@ -25,7 +25,7 @@ class Inertia:
 
 @dataclass(frozen=True)
 class Damper:
-    """R: effort = value·(flow at `at` − flow at `to`)."""
+    """This is the R element: effort = value·(flow at `at` − flow at `to`)."""
 
     at: str
     value: float
@@ -34,7 +34,7 @@ class Damper:
 
 @dataclass(frozen=True)
 class Spring:
-    """C, given by its stiffness."""
+    """This is the C element, given by its stiffness."""
 
     at: str
     value: float
@@ -43,7 +43,8 @@ class Spring:
 
 @dataclass(frozen=True)
 class Transformer:
-    """TF: `to` moves `ratio` times slower than `at`, with `ratio` times the effort."""
+    """This is the TF element: `to` moves `ratio` times slower than `at`, with `ratio` times the
+    effort."""
 
     at: str
     ratio: float
@@ -52,14 +53,15 @@ class Transformer:
 
 @dataclass(frozen=True)
 class EffortSource:
-    """Se: an input that is a force or a torque."""
+    """This is the Se element: an input that is a force or a torque."""
 
     at: str
 
 
 @dataclass(frozen=True)
 class FlowSource:
-    """Sf: an input that is the junction's velocity, whatever effort that takes."""
+    """This is the Sf element: an input that is the junction's velocity, whatever effort that
+    takes."""
 
     at: str
 
@@ -75,7 +77,7 @@ class StateSpace:
     b: Array
 
     def held(self, dt: float) -> tuple[Array, Array]:
-        """The discrete A and B under a zero-order hold."""
+        """Return the discrete A and B under a zero-order hold."""
         states, inputs = self.b.shape
         both = expm(dt * np.block([[self.a, self.b], [np.zeros((inputs, states + inputs))]]))
         return both[:states, :states], both[:states, states:]
@@ -104,14 +106,14 @@ class BondGraph:
         self._driven = driven
 
     def motion(self, junction: str) -> Array:
-        """Two rows: position and velocity."""
+        """Return two rows: position and velocity."""
         root, share = self._root(junction)
         if root not in self._motions:
             raise ValueError(f"The junction {root} has neither an inertia nor a flow source.")
         return share * self._motions[root]
 
     def effort(self, at: str, to: str) -> Array:
-        """What the springs and dampers declared from `at` to `to` pass on to `to`."""
+        """Return what the springs and dampers declared from `at` to `to` pass on to `to`."""
         links = [e for e in self._elements if isinstance(e, Spring | Damper)]
         efforts = [self._carried(e) for e in links if (e.at, e.to) == (at, to)]
         if not efforts:
@@ -126,7 +128,8 @@ class BondGraph:
         return StateSpace(rows[:, : self._states], rows[:, self._states :])
 
     def _root(self, junction: str) -> tuple[str, float]:
-        """The junction that drives this one through transformers, and the ratio of their flows."""
+        """Return the junction that drives this one through transformers, and the ratio of their
+        flows."""
         if gear := self._geared.get(junction):
             root, share = self._root(gear.at)
             return root, share / gear.ratio

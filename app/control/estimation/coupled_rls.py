@@ -34,9 +34,10 @@ _RLS = layout(
 
 
 @kernel
-def _window(own: Any, past: Array, hann: Array, i: int) -> tuple[Array, float]:
-    """One axis's regressors and its force, as weighted means, and how much of the window counts."""
-    fade, late, dt = own.fade, own.late, own.dt
+def _window(fit: Any, past: Array, hann: Array, i: int) -> tuple[Array, float]:
+    """Return one axis's regressors and its force, as weighted means, and how much of the window
+    counts."""
+    fade, late, dt = fit.fade, fit.late, fit.dt
     row, clear, slid = np.zeros(9), np.zeros(len(past)), 0
     for k in range(len(past)):
         slid = slid + 1 if past[k, SLIDES + i] else 0
@@ -87,29 +88,37 @@ def _learn(means: Array, values: Array, covariance: Array, row: Array, cover: fl
 
 @kernel
 def _update(
-    state: Records, past: Array, hann: Array, position: Vec, velocity: Vec, motor: Vec, gain: Vec,
-    pull: Vec, rub: Vec, turned: Vec,
-) -> None:  # fmt: skip
-    own, vx, vy = state[0], velocity.real, velocity.imag
+    state: Records,
+    past: Array,
+    hann: Array,
+    position: Vec,
+    velocity: Vec,
+    motor: Vec,
+    gain: Vec,
+    pull: Vec,
+    rub: Vec,
+    turned: Vec,
+) -> None:
+    fit, vx, vy = state[0], velocity.real, velocity.imag
     if math.isnan(turned.real):  # no maps
         turned = complex(math.copysign(1.0, vx), math.copysign(1.0, vy))
     slides = complex(
-        int(abs(vx) > SLIDING_M_S and abs(turned.real) > own.turned),
-        int(abs(vy) > SLIDING_M_S and abs(turned.imag) > own.turned),
+        int(abs(vx) > SLIDING_M_S and abs(turned.real) > fit.turned),
+        int(abs(vy) > SLIDING_M_S and abs(turned.imag) > fit.turned),
     )
-    newest, force = own.fresh - own.hop, per_axis(gain, motor)
+    newest, force = fit.fresh - fit.hop, per_axis(gain, motor)
     for k, pair in enumerate((position, force, pull, per_axis(rub, turned), slides)):
         past[newest, 2 * k], past[newest, 2 * k + 1] = pair.real, pair.imag
-    own.fresh = (own.fresh + 1) % own.hop
-    if own.fresh:
+    fit.fresh = (fit.fresh + 1) % fit.hop
+    if fit.fresh:
         return
     for i in range(2):
-        row, cover = _window(own, past, hann, i)
+        row, cover = _window(fit, past, hann, i)
         if cover >= 0.25:
-            _learn(own.means[i], own.values[i], own.covariances[i], row, cover)
-    for k in range(len(past) - own.hop):
+            _learn(fit.means[i], fit.values[i], fit.covariances[i], row, cover)
+    for k in range(len(past) - fit.hop):
         for j in range(past.shape[1]):
-            past[k, j] = past[k + own.hop, j]
+            past[k, j] = past[k + fit.hop, j]
 
 
 class CoupledRls:
@@ -122,9 +131,14 @@ class CoupledRls:
         # The weights fade in and out slowly enough to keep the encoder's steps out.
         fade = min(max(math.ceil(4 * step / (SLIDING_M_S * dt)), 4), hop)
         state = records(
-            _RLS, covariances=np.diag(SPREADS) ** 2, dt=dt, turned=TURNED, fade=fade, late=late,
+            _RLS,
+            covariances=np.diag(SPREADS) ** 2,
+            dt=dt,
+            turned=TURNED,
+            fade=fade,
+            late=late,
             hop=hop,
-        )  # fmt: skip
+        )
         state["means"][0, :, 0, 0] = math.nan
         self._values: Array = state["values"][0]
         past = np.zeros((2 * (hop + 2 * fade + late + 1) - 1, 10))
@@ -133,5 +147,5 @@ class CoupledRls:
         self.update = bound(_update, state, past, hann)
 
     def totals(self) -> tuple[Array, Array, Array]:
-        """Mass, damping and stiffness of all that moves. They change as it learns."""
+        """Return mass, damping and stiffness of all that moves. They change as it learns."""
         return self._values[:, :2], self._values[:, 2:4], self._values[:, 4:6]

@@ -50,7 +50,7 @@ def carriage(axis: Axis) -> BondGraph:
 
 
 def _design(axis: Axis, dt: float) -> tuple[Array, Array]:
-    """The model, and the gains with and without the accelerometer.
+    """Return the model, and the gains with and without the accelerometer.
 
     The model's rows are the four next states and the accelerometer's reading. Its columns are the
     four states and the input.
@@ -82,20 +82,20 @@ def _design(axis: Axis, dt: float) -> tuple[Array, Array]:
 
 @kernel
 def _observe(
-    own: Any, position: float, speed: float, felt: float, push: float, rub: float, turned: float
+    axis: Any, position: float, speed: float, felt: float, push: float, rub: float, turned: float
 ) -> float:
-    """One axis. `push` is the motor's force less the rail's pull."""
-    x, model, grip = own.state, own.model, rub * own.friction
-    if not own.started:
-        x[0], x[1], x[2], x[3], own.remembered = position, speed, 0.0, 0.0, 0.0
+    """Update the observer of one axis. `push` is the motor's force less the rail's pull."""
+    x, model, grip = axis.state, axis.model, rub * axis.friction
+    if not axis.started:
+        x[0], x[1], x[2], x[3], axis.remembered = position, speed, 0.0, 0.0, 0.0
     blind = not math.isfinite(felt)
     if blind:
         speed = x[1]
-    own.remembered = x[2] if abs(speed) > SLIDING_M_S else (1 - own.fade) * own.remembered
+    axis.remembered = x[2] if abs(speed) > SLIDING_M_S else (1 - axis.fade) * axis.remembered
     if abs(speed) > STUCK_M_S:
         push -= grip * turned if math.isfinite(turned) else math.copysign(grip, speed)
     else:  # friction is whatever leaves the hand's force as it was, up to its grip
-        push -= min(max(push + own.remembered, -grip), grip)
+        push -= min(max(push + axis.remembered, -grip), grip)
     x[0], x[1] = (
         model[0, 0] * x[0] + model[0, 1] * x[1] + model[0, 2] * x[2] + model[0, 4] * push,
         model[1, 0] * x[0] + model[1, 1] * x[1] + model[1, 2] * x[2] + model[1, 4] * push,
@@ -104,7 +104,7 @@ def _observe(
     felt -= model[4, 4] * push
     for j in range(4):
         felt -= model[4, j] * x[j]
-    gain = own.gains[int(blind)]
+    gain = axis.gains[int(blind)]
     for j in range(4):
         x[j] += gain[j, 0] * moved + (0.0 if blind else gain[j, 1] * felt)
     return float(x[2])
@@ -112,9 +112,16 @@ def _observe(
 
 @kernel
 def _update(
-    axes: Records, position: Vec, velocity: Vec, felt: Vec, motor: Vec, gain: Vec, pull: Vec,
-    rub: Vec, turned: Vec,
-) -> tuple[Vec, bool]:  # fmt: skip
+    axes: Records,
+    position: Vec,
+    velocity: Vec,
+    felt: Vec,
+    motor: Vec,
+    gain: Vec,
+    pull: Vec,
+    rub: Vec,
+    turned: Vec,
+) -> tuple[Vec, bool]:
     x, y, push = axes[0], axes[1], per_axis(gain, motor) - pull
     fx = _observe(x, position.real, velocity.real, felt.real, push.real, rub.real, turned.real)
     fy = _observe(y, position.imag, velocity.imag, felt.imag, push.imag, rub.imag, turned.imag)
@@ -151,7 +158,13 @@ class ForceObserver:
         if maps.known:
             maps.update(reading.position)
         self.force, self.sure = self._update(
-            reading.position, velocity, reading.acceleration, self._forces[0], maps.gain,
-            maps.pull, maps.rub, maps.turned,
-        )  # fmt: skip
+            reading.position,
+            velocity,
+            reading.acceleration,
+            self._forces[0],
+            maps.gain,
+            maps.pull,
+            maps.rub,
+            maps.turned,
+        )
         self._forces.append(reading.force)

@@ -28,7 +28,7 @@ class LinkImpedance(NamedTuple):
 
 
 class LinkFilter:
-    """The extended Kalman filter for I·ẍ + N·ẋ = input. Its state is x, ẋ, 1/I and N/I."""
+    """This is the extended Kalman filter for I·ẍ + N·ẋ = input. Its state is x, ẋ, 1/I and N/I."""
 
     def __init__(self, guess: LinkImpedance, dt: float, noise: float, input_noise: float) -> None:
         """`noise` is the rms error of a measured x, and `input_noise` that of an input."""
@@ -72,7 +72,7 @@ def _deflection_change(before: LinkSample, after: LinkSample) -> float:
 
 
 class CombinedObserver:
-    """Needs only the external torque and the angles, and works on the equation's derivative.
+    """It needs only the external torque and the angles, and works on the equation's derivative.
 
     Each half leans on the other's estimate, so it needs a fair first guess.
     """
@@ -82,7 +82,7 @@ class CombinedObserver:
         self._link, self._dt = link, dt
 
     def update(self, recent: list[LinkSample]) -> LinkImpedance:
-        """Takes the last four samples, oldest first."""
+        """Update from the last four samples, oldest first."""
         link, dt, angles = self._link, self._dt, [sample.angle for sample in recent]
         travel = _deflection_change(recent[1], recent[2])
         pushed = recent[2].external_torque - recent[1].external_torque
@@ -95,17 +95,15 @@ class CombinedObserver:
 
 
 class DecoupledObserver:
-    """Takes the spring's torque from the motor's side, so neither half needs the other."""
+    """It takes the spring's torque from the motor's side, so neither half needs the other."""
 
-    def __init__(
-        self, motor: LinkImpedance, gain: float, link: LinkFilter, dt: float
-    ) -> None:  # fmt: skip
+    def __init__(self, motor: LinkImpedance, gain: float, link: LinkFilter, dt: float) -> None:
         """`motor` holds the motor's own inertia and damping, as its data sheet gives them."""
         self._spring = StiffnessObserver(gain)
         self._motor, self._link, self._dt = motor, link, dt
 
     def update(self, recent: list[LinkSample]) -> LinkImpedance:
-        """Takes the last four samples, oldest first."""
+        """Update from the last four samples, oldest first."""
         motor, link, angles = self._motor, self._link, [sample.motor_angle for sample in recent]
         before, after = (
             _inertial(motor.inertia, motor.damping, angles[k : k + 3], self._dt)

@@ -23,7 +23,8 @@ HIGH_PASS_TIME_S = 0.5  # removes the working point and the force that holds the
 
 
 class AxisEstimate(NamedTuple):
-    """Totals for everything that moves with the axis. NaN until the data say something."""
+    """These are the totals for all that moves with the axis. They are NaN until the data say
+    something."""
 
     mass: float
     damping: float
@@ -33,9 +34,16 @@ class AxisEstimate(NamedTuple):
 
 @kernel
 def _update(
-    terms: Array, covariance: Array, past: Array, means: Array, forgetting: float, leak: float,
-    position: float, force: float, direction: float,
-) -> None:  # fmt: skip
+    terms: Array,
+    covariance: Array,
+    past: Array,
+    means: Array,
+    forgetting: float,
+    leak: float,
+    position: float,
+    force: float,
+    direction: float,
+) -> None:
     # One linear filter on position, force and direction alike leaves the equation true.
     position -= means[0]
     force -= means[1]
@@ -82,9 +90,16 @@ class Rls:
             self._means[:2] = position * MM, force
             self._started = True
         _update(
-            self._terms, self._covariance, self._past, self._means, self._forgetting, self._leak,
-            position * MM, force, float((velocity > 0) - (velocity < 0)),
-        )  # fmt: skip
+            self._terms,
+            self._covariance,
+            self._past,
+            self._means,
+            self._forgetting,
+            self._leak,
+            position * MM,
+            force,
+            float((velocity > 0) - (velocity < 0)),
+        )
 
     def estimate(self) -> AxisEstimate:
         """Convert back: a0 = exp(-Ts·D/M), b1 + b0 = √a0·Ts²/M, and 1/K is the static gain."""

@@ -14,7 +14,7 @@ Array = NDArray[np.float64]
 
 
 class StiffnessObserver:
-    """The non-parametric observer: dσ/dt = α·(df/dt - σ·dy/dt)·sign(dy/dt).
+    """This is the non-parametric observer: dσ/dt = α·(df/dt - σ·dy/dt)·sign(dy/dt).
 
     It forgets over 1/α of travel, not over time, so it holds its value at rest.
     """
@@ -24,7 +24,7 @@ class StiffnessObserver:
         self._gain = gain
 
     def update(self, force_change: float, travel: float) -> float:
-        """The law solved exactly over the step, which keeps it stable at any gain."""
+        """Solve the law exactly over the step, which keeps it stable at any gain."""
         if travel:
             share = -math.expm1(-self._gain * abs(travel))
             self.stiffness += share * (force_change / travel - self.stiffness)
@@ -32,7 +32,7 @@ class StiffnessObserver:
 
 
 class ParametricObserver:
-    """Learns f(y, u) = Σ c·yⁱ·uʲ up to a degree, and gives its slope along y."""
+    """It learns f(y, u) = Σ c·yⁱ·uʲ up to a degree, and gives its slope along y."""
 
     def __init__(self, degree: int, gain: float) -> None:
         powers = [(total - j, j) for total in range(degree + 1) for j in range(total + 1)]
@@ -42,7 +42,7 @@ class ParametricObserver:
         self.coefficients = np.zeros(len(powers))
 
     def _slopes(self, point: Array) -> Array:
-        """S: each basis function's slope along y and along u."""
+        """Return S: each basis function's slope along y and along u."""
         slopes: Array = self._powers * (point**self._lowered).prod(axis=2)
         return slopes
 

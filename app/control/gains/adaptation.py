@@ -20,17 +20,18 @@ class Adaptation(StrEnum):
 
 @dataclass(frozen=True)
 class Weights:
-    """Ropt in sectors A to D, for each axis."""
+    """This holds Ropt in sectors A to D, for each axis."""
 
     x: tuple[float, ...] = (FULL_HELP,) * 4
     y: tuple[float, ...] = (FULL_HELP,) * 4
 
     def sector_help(self) -> list[float]:
-        """Help in each sector, both axes together."""
+        """Return help in each sector, both axes together."""
         return [(help_share(x) + help_share(y)) / 2 for x, y in zip(self.x, self.y, strict=True)]
 
     def with_more_help(self, share: float) -> "Weights":
-        """Help raised everywhere by a share of its whole range, or lowered if that is negative."""
+        """Return help raised everywhere by a share of its whole range, or lowered if that is
+        negative."""
 
         def shifted(r_opt: float) -> float:
             return float(min(max(r_opt * LEAST_HELP**-share, FULL_HELP), LEAST_HELP))
@@ -43,14 +44,15 @@ class Weights:
 
 @dataclass(frozen=True)
 class SectorErrors:
-    """Mean squared error (m²) in sectors A to D. None where the hand never was."""
+    """These are the mean squared errors (m²) in sectors A to D, or None where the hand never
+    was."""
 
     x: tuple[float | None, ...]
     y: tuple[float | None, ...]
 
 
 def help_share(r_opt: float) -> float:
-    """Ropt as a therapist reads it: 1 at full help and 0 at the least, on a log scale."""
+    """Return ropt as a therapist reads it: 1 at full help and 0 at the least, on a log scale."""
     return 1 - math.log(r_opt) / math.log(LEAST_HELP)
 
 

@@ -24,7 +24,7 @@ class Plant:
         )
 
     def discrete(self, dt: float) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-        """A and B of the (position, velocity) model under a zero-order hold."""
+        """Return a and B of the (position, velocity) model under a zero-order hold."""
         acceleration = np.array([-self.stiffness, -self.damping, 1]) / self.mass
         held = expm(dt * np.array([[0, 1, 0], acceleration, [0, 0, 0]]))
         return held[:2, :2], held[:2, 2:]

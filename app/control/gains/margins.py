@@ -37,7 +37,7 @@ def open_loop(
 
 
 def margins(plant: Plant, gains: Gains, delay: float) -> Margins:
-    """The worst margins over all frequencies."""
+    """Return the worst margins over all frequencies."""
     undelayed = open_loop(plant, gains, 0.0, _FREQUENCIES)
     size, phase = np.abs(undelayed), np.angle(undelayed) - _FREQUENCIES * delay
     beyond = size[phase <= -math.pi]
@@ -53,7 +53,7 @@ def margins(plant: Plant, gains: Gains, delay: float) -> Margins:
 def ringing_gain_db(
     carriage: Plant, handle: Handle, arm: Plant, gains: Gains, delay: float
 ) -> float:
-    """The gain margin when the handle, with `arm` on it, is a second mass on a spring.
+    """Return the gain margin when the handle, with `arm` on it, is a second mass on a spring.
 
     Feedback damps that resonance while the delay is under a quarter of its period, and feeds it
     from then on.
@@ -61,8 +61,8 @@ def ringing_gain_db(
     s = 1j * _FREQUENCIES
     link = handle.stiffness_N_m + handle.damping_Ns_m * s
     held = (handle.mass_kg + arm.mass) * s**2 + arm.damping * s + arm.stiffness
-    own = (carriage.mass - handle.mass_kg) * s**2 + carriage.damping * s
-    loop = (gains.kp + gains.kv * s) / (own + link * held / (link + held))
+    without_handle = (carriage.mass - handle.mass_kg) * s**2 + carriage.damping * s
+    loop = (gains.kp + gains.kv * s) / (without_handle + link * held / (link + held))
     beyond = np.abs(loop)[np.angle(loop) - _FREQUENCIES * delay <= -math.pi]
     return -20 * math.log10(beyond.max()) if beyond.size else math.inf
 

@@ -14,7 +14,7 @@ from app.control.stage import Axis, Stage
 
 
 class Arm(NamedTuple):
-    """The arm alone at one point, as each axis feels it."""
+    """This is the arm alone at one point, as each axis feels it."""
 
     x: Plant
     y: Plant
@@ -40,7 +40,7 @@ def empty_plant(axis: Axis) -> Plant:
 
 
 def stable_gains(wanted: Gains, stage: Stage, axis: Axis, arm: Plant) -> Gains:
-    """As much of `wanted` as is stable with `arm` on the handle and off it."""
+    """Return as much of `wanted` as is stable with `arm` on the handle and off it."""
     empty, delay = empty_plant(axis), loop_delay(stage)
     gains = within_margins(wanted, (empty, empty + arm), delay)
     if not (handle := axis.handle):
@@ -60,7 +60,7 @@ def _axis_gains(stage: Stage, axis: Axis, arm: Plant, r_opt: float) -> Gains:
 
 
 def plane_gains(stage: Stage, arm: Arm, r_x: float, r_y: float) -> PlaneGains:
-    """LQR gains that stay stable with the hand on the handle and off it."""
+    """Return LQR gains that stay stable with the hand on the handle and off it."""
     x, y = _axis_gains(stage, stage.x, arm.x, r_x), _axis_gains(stage, stage.y, arm.y, r_y)
     return PlaneGains(complex(x.kp, y.kp), complex(x.kv, y.kv))
 
@@ -77,7 +77,7 @@ class GainSchedule:
 
 
 def blended(points: Sequence[Sequence[Vec]], hand_angle: float) -> PlaneGains:
-    """Linearly, between the two points that the hand lies between."""
+    """Return the gains interpolated between the two points that the hand lies between."""
     quarter, share = divmod(hand_angle / (math.pi / 2), 1.0)
     (kp, kv), ahead = points[int(quarter) % 4], points[int(quarter + 1) % 4]
     return PlaneGains(kp + share * (ahead[0] - kp), kv + share * (ahead[1] - kv))

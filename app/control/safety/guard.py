@@ -72,7 +72,7 @@ class Safety:
 
     @property
     def active(self) -> bool:
-        """Whether the motors are needed: while driving, and until the braking has ended."""
+        """Return whether the motors are needed: while driving, and until the braking has ended."""
         return self._brake.left_s > 0 or self._force != 0
 
     def use(self, guards: Guards) -> None:
@@ -107,7 +107,7 @@ class Safety:
         self._shares = shares if reversal.shares == BOTH else reversal.shares
 
     def force(self, demand: Demand, motion: Motion) -> Vec:
-        """The force that may go to the motors this tick."""
+        """Return the force that may go to the motors this tick."""
         if not usable(demand.force, motion.position, motion.velocity):
             self.trip(Stop.NOT_A_NUMBER)
             return 0j

@@ -24,7 +24,7 @@ class _Push(NamedTuple):
     position: Vec
 
     def movement_to(self, force: Vec, position: Vec) -> float:
-        """The distance that is left when a locked arm's give has been taken off."""
+        """Return the distance that is left when a locked arm's give has been taken off."""
         added, shift = force - self.force, position - self.position
         give_m_N = dot(shift, added) / (dot(added, added) + 1e-9)
         return abs(shift - clamped(give_m_N, 0.0, 1 / LOCKED_N_M) * added)
@@ -75,7 +75,8 @@ class HeldArm:
         self.in_vain = pushing and (self._since_s if self.fade else self._pushed_s) > LET_GO_AFTER_S
 
     def _spread(self, force: Vec, position: Vec) -> float:
-        """Between the furthest places where the hand has been, so that a shaken hand is moving."""
+        """Return the distance between the hand's furthest places, so that a shaken hand is
+        moving."""
         from_first = self._first.movement_to(force, position)
         from_furthest = self._furthest.movement_to(force, position)
         if from_first >= self._span:

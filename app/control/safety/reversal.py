@@ -36,7 +36,7 @@ VERDICT_S = 0.45  # a stop for a runaway handle has its final name within this l
 
 
 def response(position: Array, force: Array, tick_s: float) -> tuple[float, float]:
-    """The correlation of force and acceleration, and the acceleration per newton.
+    """Return the correlation of force and acceleration, and the acceleration per newton.
 
     Whatever a hand could do, a slow curve in time, is taken out of both first.
     """
@@ -146,7 +146,7 @@ class ReversalCheck:
         return correlation < (LATE_AFTER_JOLT if jolted else LATE_OTHERWISE)
 
     def _series(self) -> tuple[Array, Array]:
-        """The tested axis's position, and the force that acted on it, tick by tick."""
+        """Return the tested axis's position, and the force that acted on it, tick by tick."""
         stage = self._stage
         rows = np.array([(r.time, r.position, r.force) for r in self._test])
         time, part = rows[:, 0].real, rows.imag if self._axis else rows.real

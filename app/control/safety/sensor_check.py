@@ -13,7 +13,7 @@ _FINE = Stop.NONE  # looking up a member is slow for a tick
 
 
 def readable(reading: Reading) -> bool:
-    """Whether its numbers are numbers. An accelerometer may give none."""
+    """Return whether its numbers are numbers. An accelerometer may give none."""
     return usable(reading.position, reading.force) and math.isfinite(reading.time)
 
 

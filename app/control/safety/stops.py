@@ -32,7 +32,7 @@ class Stop(IntEnum):
 
     @property
     def runaway(self) -> bool:
-        """Whether a reversed motor may yet turn out to be the cause."""
+        """Return whether a reversed motor may yet turn out to be the cause."""
         return self in (Stop.SPASM, Stop.TOO_FAST)
 
     @property

@@ -42,7 +42,7 @@ class Walls:
         return force + WALL_N_M * deepest * inward / abs(inward) if inward else force
 
     def _close_in(self, position: Vec) -> None:
-        """By one tick's step, or as far as the hand has already come."""
+        """Move each wall in by one tick's step, or as far as the hand has already come."""
         walls = [
             (way, max(place, min(now - self._closing_step, dot(position, way))))
             for (way, place), (_, now) in zip(self._places, self._walls, strict=True)

@@ -5,7 +5,7 @@ import math
 from app.control.plane import Vec, capped
 from app.control.signals import Motion
 from app.control.stage import Stage
-from app.games.activity import Aid, Goal
+from app.games.activity import Aid, Target
 from app.games.slot import Slot
 
 SWAY_RAD_S = math.tau * 0.9
@@ -14,7 +14,9 @@ MOST_PULL_N = 8.0
 
 
 class Carrying(Slot):
-    def __init__(self, stage: Stage, goal: Goal, aid: Aid, mass_kg: float, spill_m: float) -> None:
+    def __init__(
+        self, stage: Stage, goal: Target, aid: Aid, mass_kg: float, spill_m: float
+    ) -> None:
         super().__init__(stage, goal, aid)
         self._mass, self._spill_m = mass_kg, spill_m
 

@@ -8,7 +8,7 @@ from app.control.stage import Stage
 from app.engine.samples import Samples
 from app.features.balance.activity import Carrying
 from app.features.balance.result import BalanceRound
-from app.games.activity import Aid, Goal, Reaching
+from app.games.activity import Aid, Reaching, Target
 from app.games.rules import Asking, Rules
 from app.language import to_patient
 
@@ -24,16 +24,16 @@ class Balance(Rules):
     _there = 0  # samples in a row
     _tick_s = 0.0
 
-    def activity(self, stage: Stage, goal: Goal, aid: Aid, challenge: float) -> Reaching:
+    def activity(self, stage: Stage, goal: Target, aid: Aid, challenge: float) -> Reaching:
         self._there, self._tick_s = 0, stage.tick_s
         mass = LIGHTEST_KG + challenge * (HEAVIEST_KG - LIGHTEST_KG)
         return Carrying(stage, goal, aid, mass, WIDEST_M + challenge * (NARROWEST_M - WIDEST_M))
 
-    def goal(self, asking: Asking) -> Goal:
+    def goal(self, asking: Asking) -> Target:
         goal = super().goal(asking)
         return replace(goal, seconds=CAREFUL * goal.seconds + SET_DOWN_S)
 
-    def judge(self, samples: Samples, goal: Goal) -> bool | None:
+    def judge(self, samples: Samples, goal: Target) -> bool | None:
         if np.abs(samples["sway"]).max() >= 1:
             return False
         there = np.abs(samples["position"] - goal.at) <= goal.radius

@@ -8,7 +8,7 @@ import numpy as np
 from app.control.stage import Stage
 from app.features.catch.activity import Meeting
 from app.features.catch.result import CatchRound
-from app.games.activity import Aid, Goal, Reaching
+from app.games.activity import Aid, Reaching, Target
 from app.games.rules import CANDIDATES, Asking, Rules
 from app.language import to_patient
 
@@ -20,10 +20,10 @@ class Catch(Rules):
     result = CatchRound
     say = to_patient("Meet the fish with your net.")
 
-    def activity(self, stage: Stage, goal: Goal, aid: Aid, challenge: float) -> Reaching:
+    def activity(self, stage: Stage, goal: Target, aid: Aid, challenge: float) -> Reaching:
         return Meeting(stage, goal, aid)
 
-    def goal(self, asking: Asking) -> Goal:
+    def goal(self, asking: Asking) -> Target:
         """Its way keeps clear of the hand, so that lying in wait catches nothing."""
         rng, far = self._rng, np.full(CANDIDATES, 0.95)
         angles = rng.uniform(0, math.tau, CANDIDATES)

@@ -30,7 +30,7 @@ class DrawnCircle:
 
 
 def turns(position: Array) -> list[tuple[int, int]]:
-    """The first and last row of each whole circle. They are counted by the swings along the
+    """Return the first and last row of each whole circle. They are counted by the swings along the
     drawing's long axis, which even a flat one has, wherever it lies."""
     centred = position - position.mean(axis=0)
     along = centred @ np.linalg.eigh(centred.T @ centred)[1][:, -1]
@@ -60,6 +60,11 @@ def score_circle(circle: Recording, clockwise: bool, limb: Limb) -> DrawnCircle:
     area = abs(float((hand.conjugate() * np.roll(hand, -1)).imag.sum())) / 2
     drawn, ideal = (_correlation(limb, np.column_stack([p.real, p.imag])) for p in (even, perfect))
     return DrawnCircle(
-        float(circle.time[0]), float(circle.time[-1]), clockwise, roundness(circle.position), area,
-        drawn, ideal,
-    )  # fmt: skip
+        float(circle.time[0]),
+        float(circle.time[-1]),
+        clockwise,
+        roundness(circle.position),
+        area,
+        drawn,
+        ideal,
+    )

@@ -55,12 +55,14 @@ def circles(context: Context, step: Step) -> None:
                     title=phrase("Circles: set {index} of {count}", index=index, count=len(SETS))
                 )
                 context.advance(index / (len(SETS) + 1))
-                found = runner.attempt(partial(_draw, context, recorder, side, turn, CIRCLES_EACH))
-                if found is None:
+                drawing = runner.attempt(
+                    partial(_draw, context, recorder, side, turn, CIRCLES_EACH)
+                )
+                if drawing is None:
                     break
                 tried = True
-                for first, last in turns(found.position)[:CIRCLES_EACH]:
-                    circle = found.rows(slice(first, last + 1))
+                for first, last in turns(drawing.position)[:CIRCLES_EACH]:
+                    circle = drawing.rows(slice(first, last + 1))
                     drawn.append(score_circle(circle, turn < 0, limb))
                     at_wall |= _met_a_wall(context, circle.position)
         finally:  # a stop keeps the sets that were done

@@ -37,7 +37,7 @@ class CirclesResult(Judged):
     kind: str = CHOICES.stored_as
 
     def median(self, figure: str) -> float | None:
-        known = [value for one in self.circles if (value := getattr(one, figure)) is not None]
+        known = [value for circle in self.circles if (value := getattr(circle, figure)) is not None]
         return float(statistics.median(known)) if known else None
 
 
@@ -48,5 +48,5 @@ def circles_result(circles: list[DrawnCircle], at_wall: bool, recording: int) ->
     elif len(circles) < SETS * CIRCLES_EACH:
         warnings.append(FEWER(done=len(circles), all=SETS * CIRCLES_EACH))
     warnings += [AT_WALL] * at_wall
-    warnings += [SEATING] * any(one.joint_correlation is None for one in circles)
+    warnings += [SEATING] if any(circle.joint_correlation is None for circle in circles) else []
     return CirclesResult(tuple(circles), reliable, warnings, METHOD, recording)

@@ -14,7 +14,8 @@ LEFT_BEHIND_M = 0.005  # so the move soon waits for an arm that resists
 
 
 class Shift(Activity):
-    """A minimum-jerk move. It never ends by itself, so that it holds while the patient answers."""
+    """This is a minimum-jerk move. It never ends by itself, so that it holds while the patient
+    answers."""
 
     def __init__(self, stage: Stage, way: Vec, seconds: float) -> None:
         # A move of millimetres is so slow that its friction would hardly be compensated.

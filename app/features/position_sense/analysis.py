@@ -16,7 +16,7 @@ THRESHOLDS_M: Array = np.geomspace(0.0003, 0.4, 400)  # all equally likely befor
 
 
 @dataclass(frozen=True)
-class Response:
+class SenseAnswer:
     moved_m: float  # as measured; to the right is positive
     said_right: bool
 
@@ -44,15 +44,15 @@ class Staircase:
 
 
 def share_correct(distance_m: Array | float, threshold_m: Array | float) -> Array:
-    """A cumulative normal, which but for lapses is 75% at the threshold."""
+    """Return a cumulative normal, which but for lapses is 75% at the threshold."""
     felt = special.ndtr(special.ndtri(0.75) * np.divide(distance_m, threshold_m))
     return np.asarray(LAPSES / 2 + (1 - LAPSES) * felt)
 
 
-def threshold(answers: Sequence[Response]) -> tuple[float, float, float]:
-    """The median of the threshold's posterior, and the ends of its central 95%."""
-    chance = share_correct(np.abs([[one.moved_m] for one in answers]), THRESHOLDS_M)
-    likelihood = np.where([[one.correct] for one in answers], chance, 1 - chance).prod(axis=0)
+def threshold(answers: Sequence[SenseAnswer]) -> tuple[float, float, float]:
+    """Return the median of the threshold's posterior, and the ends of its central 95%."""
+    chance = share_correct(np.abs([[answer.moved_m] for answer in answers]), THRESHOLDS_M)
+    likelihood = np.where([[answer.correct] for answer in answers], chance, 1 - chance).prod(axis=0)
     below = likelihood.cumsum() / likelihood.sum()
     middle, low, high = THRESHOLDS_M[below.searchsorted([0.5, 0.025, 0.975])].tolist()
     return middle, low, high

@@ -9,9 +9,12 @@ from app.session.steps import StepType
 FEATURE = Feature(
     {
         POSITION_SENSE: StepType(
-            protocol.position_sense, lambda plan, index: protocol.SECONDS, protocol.area,
-            sketch=protocol.sketch, choice=protocol.LEFT_OR_RIGHT,
+            protocol.position_sense,
+            lambda plan, index: protocol.SECONDS,
+            protocol.area,
+            sketch=protocol.sketch,
+            choice=protocol.LEFT_OR_RIGHT,
         )
     },
     SenseReport(),
-)  # fmt: skip
+)

@@ -11,13 +11,13 @@ from app.control.paths import Circle
 from app.control.plane import Vec, clamped
 from app.engine.samples import Samples
 from app.features.position_sense.activity import Shift
-from app.features.position_sense.analysis import Response, Staircase
+from app.features.position_sense.analysis import SenseAnswer, Staircase
 from app.features.position_sense.result import MOST_UNMOVED, TRIALS, sense_result
 from app.language import phrase, to_patient
 from app.picture import Picture
 from app.session.asking import ask
 from app.session.context import Context
-from app.session.controls import Answer, Choice, Sketch
+from app.session.controls import Choice, Reply, Sketch
 from app.session.recorder import Recorder
 
 LONGEST_M = 0.06
@@ -64,7 +64,7 @@ def position_sense(context: Context, step: Step) -> None:
         context.advance(index / (PRACTICE + TRIALS))
         if not runner.attempt(partial(_trial, context, None, longest / (1 + index // 2))):
             break
-    stairs, answers = Staircase(longest), list[Response]()
+    stairs, answers = Staircase(longest), list[SenseAnswer]()
     unmoved = in_a_row = 0
     with context.recorder(phrase("position sense")) as recorder:
         try:
@@ -100,7 +100,7 @@ def _hand_after(context: Context, batches: Iterator[Samples], seconds: float) ->
     )
 
 
-def _trial(context: Context, recorder: Recorder | None, distance: float) -> Response:
+def _trial(context: Context, recorder: Recorder | None, distance: float) -> SenseAnswer:
     """Without a recorder it is practice, and the patient is told the right answer."""
     runner, rng, centre = context.runner, context.rng, context.plan.prescription.circle.centre
     runner.carry(centre)
@@ -115,7 +115,7 @@ def _trial(context: Context, recorder: Recorder | None, distance: float) -> Resp
     kept = map(recorder.add, moving) if recorder else moving
     moved = (_hand_after(context, kept, seconds + SETTLE_S) - start).real
     runner.show(say=QUESTION)
-    answer = Response(round(moved, 6), ask(context, moving, moved) is Answer.SECOND)
+    answer = SenseAnswer(round(moved, 6), ask(context, moving, moved) is Reply.SECOND)
     if not recorder:
         runner.show(say=TO_THE_RIGHT if moved > 0 else TO_THE_LEFT)
         _hand_after(context, moving, TOLD_S)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from scipy import special
 
 from app.clinic.results import Judged
-from app.features.position_sense.analysis import METHOD, SHORTEST_M, Response, threshold
+from app.features.position_sense.analysis import METHOD, SHORTEST_M, SenseAnswer, threshold
 from app.features.position_sense.settings import CHOICES
 from app.messages import Message, Sentence
 
@@ -29,7 +29,7 @@ LEANING = Message(
 class SenseResult(Judged):
     """A distance at `shortest_m` or `longest_m` means that far or beyond: no more was tested."""
 
-    answers: tuple[Response, ...]  # without the practice
+    answers: tuple[SenseAnswer, ...]  # without the practice
     threshold_m: float | None  # at which three answers in four are right; None if unreliable
     ci95_m: tuple[float, float] | None
     shortest_m: float
@@ -41,20 +41,22 @@ class SenseResult(Judged):
     kind: str = CHOICES.stored_as
 
 
-def _leans(answers: list[Response]) -> bool:
+def _leans(answers: list[SenseAnswer]) -> bool:
     """The wrong answers of an unbiased patient fall on both sides as the moves do."""
-    wrong = [one.said_right for one in answers if not one.correct]
+    wrong = [answer.said_right for answer in answers if not answer.correct]
     fewer = min(sum(wrong), len(wrong) - sum(wrong))
     return bool(wrong) and bool(2 * special.bdtr(fewer, len(wrong), 0.5) < ONE_SIDED)
 
 
 def sense_result(
-    answers: list[Response], unmoved: int, longest: float, recording: int
+    answers: list[SenseAnswer], unmoved: int, longest: float, recording: int
 ) -> SenseResult:
-    warnings: list[Sentence] = [UNMOVED(count=unmoved)] * (unmoved >= MOST_UNMOVED)
+    warnings: list[Sentence] = [UNMOVED(count=unmoved)] if unmoved >= MOST_UNMOVED else []
     middle = interval = None
     if reliable := len(answers) >= LEAST_ANSWERS:
-        middle, low, high = (min(max(one, SHORTEST_M), longest) for one in threshold(answers))
+        middle, low, high = (
+            min(max(distance, SHORTEST_M), longest) for distance in threshold(answers)
+        )
         interval = low, high
         warnings += [LEANING] * _leans(answers)
     else:

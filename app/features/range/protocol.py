@@ -20,6 +20,6 @@ def reach(context: Context, step: Step) -> None:
     context.runner.show(say=GUIDED if guided else ALONE)
     instruction = Instruction.GUIDED if guided else Instruction.EXPLORE
     edge = Circle(0j, context.runner.stage.workspace_m)
-    if found := explored(context, step.kind, instruction, edge, SECONDS):
-        position, recording = found
+    if recorded := explored(context, step.kind, instruction, edge, SECONDS):
+        position, recording = recorded
         context.keep(RangeResult(guided, Reach.of(position), recording))

@@ -9,9 +9,12 @@ from app.session.steps import StepType
 FEATURE = Feature(
     {
         REACHING: StepType(
-            protocol.reaching, lambda plan, index: protocol.SECONDS, protocol.area, protocol.check,
+            protocol.reaching,
+            lambda plan, index: protocol.SECONDS,
+            protocol.area,
+            protocol.check,
             protocol.sketch,
         )
     },
     ReachingReport(),
-)  # fmt: skip
+)

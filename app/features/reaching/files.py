@@ -11,8 +11,8 @@ from app.features.reaching.sections import file_section
 
 
 def judge(loaded: Loaded, options: FitOptions) -> Judgement:
-    found = find_reaches(loaded, options.start_s, options.end_s)
-    scores = [*map(asdict, found.reaches)]
+    result = find_reaches(loaded, options.start_s, options.end_s)
+    scores = [*map(asdict, result.reaches)]
     return Judgement(
-        file_section(found), {"warnings": found.warnings, "reaches": scores, "method": METHOD}
+        file_section(result), {"warnings": result.warnings, "reaches": scores, "method": METHOD}
     )

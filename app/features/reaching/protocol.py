@@ -106,16 +106,21 @@ def reaching(context: Context, step: Step) -> None:
         finally:  # a stop keeps the reaches that were done
             if len(trials) > len(catches):
                 result = reaching_result(
-                    as_stored(trials), recorder.number, catches, ring.radius, radius,
-                    bool(screen.unseen), felt is not False,
-                )  # fmt: skip
+                    as_stored(trials),
+                    recorder.number,
+                    catches,
+                    ring.radius,
+                    radius,
+                    bool(screen.unseen),
+                    felt is not False,
+                )
                 context.keep(result)
                 for warning in result.warnings:
                     runner.note(EventKind.WARNING, warning)
 
 
 def _show(context: Context, centre: Vec, target: Vec) -> bool:
-    """Whether a hand was felt on the handle meanwhile."""
+    """Return whether a hand was felt on the handle meanwhile."""
     runner = context.runner
     runner.carry(centre)
     return hand_on(joined(runner.perform(Carry(runner.stage, target))), runner.stage)

@@ -36,19 +36,32 @@ class ReachingResult(Judged):
 
 
 def reaching_result(
-    recording: Recording, number: int, catches: list[bool], distance: float, radius: float,
-    cued: bool, hand_felt: bool,
-) -> ReachingResult:  # fmt: skip
+    recording: Recording,
+    number: int,
+    catches: list[bool],
+    distance: float,
+    radius: float,
+    cued: bool,
+    hand_felt: bool,
+) -> ReachingResult:
     """`catches` says for each catch trial whether the hand set off."""
     reaches = score_reaches(stretches(recording), cues(recording), radius)
-    done, moved = len(reaches), any(one.moved for one in reaches)
-    faults: list[Sentence] = [NO_ARM_FELT] * (not moved and not hand_felt)
+    done, moved = len(reaches), any(reach.moved for reach in reaches)
+    faults: list[Sentence] = [NO_ARM_FELT] if not moved and not hand_felt else []
     if done < LEAST_REACHES:
         faults.append(TOO_FEW(done=done, least=LEAST_REACHES))
-    notes: list[Sentence] = [UNMOVED] * (not moved)
+    notes: list[Sentence] = [UNMOVED] if not moved else []
     if done < BLOCKS * DIRECTIONS:
         notes.append(CUT_SHORT(done=done, all=BLOCKS * DIRECTIONS))
     return ReachingResult(
-        tuple(reaches), len(catches), sum(catches), distance, radius, cued, not faults,
-        faults or notes, METHOD, number,
-    )  # fmt: skip
+        tuple(reaches),
+        len(catches),
+        sum(catches),
+        distance,
+        radius,
+        cued,
+        not faults,
+        faults or notes,
+        METHOD,
+        number,
+    )

@@ -10,7 +10,8 @@ TAUGHT_HARMONICS = 6  # keeps the gesture and drops the hand's unsteadiness
 
 
 def taught_path(position: Array) -> list[Vec]:
-    """A smooth closed path through a hand's trace, evenly paced. An open trace is retraced."""
+    """Return a smooth closed path through a hand's trace, evenly paced. An open trace is
+    retraced."""
     trace = position[:: max(len(position) // 400, 1)] @ np.array([1, 1j])
     size = float(np.ptp(position, axis=0).max())
     is_open = abs(trace[-1] - trace[0]) > 0.4 * size

@@ -16,6 +16,6 @@ def teach(context: Context, step: Step) -> None:
         say=to_patient("Let your arm go loose. I will move it once along the path.")
     )
     guide = context.plan.prescription.circle
-    if found := explored(context, step.kind, Instruction.GUIDED, guide, SECONDS):
-        position, recording = found
+    if recorded := explored(context, step.kind, Instruction.GUIDED, guide, SECONDS):
+        position, recording = recorded
         context.keep(TaughtPath(tuple((p.real, p.imag) for p in taught_path(position)), recording))

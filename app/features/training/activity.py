@@ -83,9 +83,15 @@ class Track(Activity):
             smoothing = SMOOTHING_M_S if self._helps or self._drag else LIGHT_SMOOTHING_M_S
             force += unsticking(friction_at(self._stage, motion), way, towards, smoothing)
         return Demand(
-            self._instruction, force + self._inherited, target, velocity, kp, pacer.waiting,
-            pacer.angle, lead,
-        )  # fmt: skip
+            self._instruction,
+            force + self._inherited,
+            target,
+            velocity,
+            kp,
+            pacer.waiting,
+            pacer.angle,
+            lead,
+        )
 
     def _nudged(self, error: Vec, speed: float, dt: float) -> Vec:
         """Help adapts only between laps, so a hand that stalls with too little of it is drawn

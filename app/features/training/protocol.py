@@ -68,7 +68,7 @@ def check(plan: Plan, step: Step) -> None:
     shortest = shortest_lap_s(path_of(asked, step, plan.history))
     if (short := shortest / asked.lap_s_in(step)) > 1:
         least = math.ceil(short * asked.lap_s)
-        slower = phrase(", or lower the step's speed") * (step.speed > 1)
+        slower = phrase(", or lower the step's speed") if step.speed > 1 else ""
         raise ArmloopError(
             phrase(
                 "The target would move too fast: allow {least} s per lap{slower}.",
@@ -89,7 +89,8 @@ def _as_arm(arm: Impedance) -> Arm:
 
 
 def arms_for_gains(context: Context) -> list[Arm]:
-    """Today's reliable result at each point, else the arm's last one, else a cautious default."""
+    """Return today's reliable result at each point, else the arm's last one, else a cautious
+    default."""
     session, earlier = context.session, context.plan.history.arms
     today = session.reliable(Phase.PRE) | session.reliable(Phase.POST)
     arms = []
@@ -223,10 +224,15 @@ class Training(ExerciseLoop):
     def _end_lap(self) -> None:
         context = self._context
         lap = score_lap(
-            joined(self._lap), len(context.session.laps) + 1, self._exercise,
-            self._recorder.number, self._weights, self._path.centre, self._runner.stage,
+            joined(self._lap),
+            len(context.session.laps) + 1,
+            self._exercise,
+            self._recorder.number,
+            self._weights,
+            self._path.centre,
+            self._runner.stage,
             self._stars.end_lap(),
-        )  # fmt: skip
+        )
         self._done, self._worsening = self._done + 1, None
         self._fit_laps(sum(map(len, self._lap)) * self._runner.stage.tick_s)
         context.keep(lap)

@@ -23,11 +23,17 @@ _CHANGES = {Adaptation.GRADUAL: phrase("Gradually"), Adaptation.IMMEDIATE: phras
 
 
 def _error(label: str, size: str, what: str) -> Setting:
-    """The rms distance from the target."""
+    """Declare a setting that is an rms distance from the target."""
     return Setting(
-        label, f"--{size}-error", IN_METRES, what=what, within=(0.001, 0.1),
-        unit="mm", digits=1, card=HELP,
-    )  # fmt: skip
+        label,
+        f"--{size}-error",
+        IN_METRES,
+        what=what,
+        within=(0.001, 0.1),
+        unit="mm",
+        digits=1,
+        card=HELP,
+    )
 
 
 @dataclass(frozen=True)
@@ -57,17 +63,26 @@ class Settings(Therapy):
     wait_angle_deg: Annotated[
         float,
         Setting(
-            phrase("Target waits at a lead of"), "--wait-angle", "In degrees. [default: {}]",
-            what=phrase("The waiting angle"), within=(10, 90), unit="degrees", card=HELP,
+            phrase("Target waits at a lead of"),
+            "--wait-angle",
+            "In degrees. [default: {}]",
+            what=phrase("The waiting angle"),
+            within=(10, 90),
+            unit="degrees",
+            card=HELP,
         ),
-    ] = 30.0  # fmt: skip
+    ] = 30.0
     adaptation: Annotated[
         Adaptation,
         Setting(
-            phrase("Help changes"), "--adaptation", "[default: {}]", choices=_CHANGES, card=HELP,
+            phrase("Help changes"),
+            "--adaptation",
+            "[default: {}]",
+            choices=_CHANGES,
+            card=HELP,
             after="force_limit_N",
         ),
-    ] = Adaptation.GRADUAL  # fmt: skip
+    ] = Adaptation.GRADUAL
 
     def check(self) -> None:
         super().check()
@@ -89,7 +104,8 @@ class Settings(Therapy):
         return self.seconds_per_lap(self.exercise_in(step)) / step.speed
 
     def laps_in(self, step: Step) -> int:
-        """For a step that is given in minutes, as many as fit at the target's own pace."""
+        """Return the number of laps. A step in minutes has as many as fit at the target's own
+        pace."""
         if step.minutes:
             return max(round(60 * step.minutes / self.lap_s_in(step)), 1)
         return step.laps or self.laps

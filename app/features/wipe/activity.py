@@ -3,7 +3,7 @@
 from app.control.plane import Vec, capped, clamped
 from app.control.signals import Motion
 from app.control.stage import Stage
-from app.games.activity import MOST_HELP_N, Aid, Goal, Reaching
+from app.games.activity import MOST_HELP_N, Aid, Reaching, Target
 
 FIRST_TRY_S = 0.6
 GROWTH_N_S = 12.0
@@ -13,7 +13,7 @@ NEAR_M = 0.01
 
 
 class Wiping(Reaching):
-    def __init__(self, stage: Stage, goal: Goal, aid: Aid) -> None:
+    def __init__(self, stage: Stage, goal: Target, aid: Aid) -> None:
         super().__init__(stage, goal, aid)
         self._most, self._relaxed = MOST_HELP_N * aid.strength, aid.relaxed
         self._push = 0.0

@@ -12,7 +12,7 @@ from app.control.stage import Stage
 from app.engine.samples import Samples
 from app.features.wipe.activity import FIRST_TRY_S, Wiping
 from app.features.wipe.result import WipeRound
-from app.games.activity import Aid, Goal, Reaching
+from app.games.activity import Aid, Reaching, Target
 from app.games.field import Field
 from app.games.rules import CANDIDATES, LARGE, Asking, Rules
 from app.games.scene import Uncovered
@@ -49,11 +49,11 @@ class Wipe(Rules):
         self._uncovered = Uncovered(number, width=self._cloth)
         self.pause_s = PAUSE_S
 
-    def activity(self, stage: Stage, goal: Goal, aid: Aid, challenge: float) -> Reaching:
+    def activity(self, stage: Stage, goal: Target, aid: Aid, challenge: float) -> Reaching:
         return Wiping(stage, goal, aid)
 
-    def goal(self, asking: Asking) -> Goal:
-        """Among the outer patches, a fair reach away."""
+    def goal(self, asking: Asking) -> Target:
+        """Choose one of the outer patches, a fair reach away."""
         if self._uncovered.whole:
             self._new_picture(self._uncovered.picture + 1)
         self._before, left = float(self._misted.mean()), np.flatnonzero(self._misted)
@@ -62,7 +62,7 @@ class Wipe(Rules):
         goal = self._goal_at(complex(places[self._choice(places, asking)]), asking)
         return replace(goal, seconds=goal.seconds + FIRST_TRY_S)
 
-    def judge(self, samples: Samples, goal: Goal) -> bool | None:
+    def judge(self, samples: Samples, goal: Target) -> bool | None:
         enough = self._before - self._misted.mean() >= ENOUGH_SHARE
         return True if enough or self._uncovered.whole else super().judge(samples, goal)
 

@@ -17,7 +17,7 @@ def _ordered(scenery: type[Scenery], width: int, height: int, variant: int) -> F
 
 
 class Backdrops:
-    """Orders one at a time, so that dragging the window's edge queues up no more."""
+    """It orders one at a time, so that dragging the window's edge queues up no more."""
 
     def __init__(self, scenery: type[Scenery]) -> None:
         self._scenery = scenery
@@ -25,7 +25,7 @@ class Backdrops:
         self._latest: QImage | None = None
 
     def get(self, size: QSize, variant: int) -> QImage | None:
-        """The one that is asked for, or until that is ready the one before."""
+        """Return the backdrop that is asked for, or the one before until that is ready."""
         if not self._waiting:
             self._waiting = _ordered(self._scenery, size.width(), size.height(), variant)
         if self._waiting.done():

@@ -10,7 +10,7 @@ from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
 
 from app.clinic.patient import Screen
 from app.clinic.programme import StepKind
-from app.games.activity import Goal
+from app.games.activity import Target
 from app.games.rules import LARGE
 from app.games.scene import Scene
 from app.games.view.backdrops import Backdrops
@@ -90,7 +90,7 @@ class GameCanvas(FeatureCanvas):
         return Placing(complex(low + high) / 2, float(2 * FILL / span), complex(shift))
 
     def pixel(self, at: complex) -> complex:
-        """Of a place on the table."""
+        """Return the pixel of a place on the table."""
         assert self.scene
         return self._middle + self._unit * self._placing(self.scene)(at)
 
@@ -100,7 +100,7 @@ class GameCanvas(FeatureCanvas):
             self.pointed.emit(self._placing(scene).back((at - self._middle) / self._unit))
 
     def _age(self, name: str, value: object) -> float:
-        """For how many seconds it has had that value."""
+        """Return for how many seconds `name` has had that value."""
         if name not in self._since or self._since[name][0] != value:
             self._since[name] = value, time.monotonic()
         return time.monotonic() - self._since[name][1]
@@ -152,7 +152,7 @@ class GameCanvas(FeatureCanvas):
             edge = art.lines([complex(side * (corner.real - 0.02), y) for y in (-0.6, 0.6)])
             art.stroke(painter, edge, art.tint(GOLD, 0.7 + 0.3 * math.sin(4 * now)), 0.03)
 
-        def thing(goal: Goal, place: complex, number: int, clock: float, age_s: float) -> Thing:
+        def thing(goal: Target, place: complex, number: int, clock: float, age_s: float) -> Thing:
             way = placing.scale * goal.seconds * goal.velocity.conjugate()
             return Thing(placing(place), placing.scale * goal.radius, way, number, clock, age_s)
 

@@ -12,7 +12,7 @@ from app.ui.kit.sounds import Voice
 
 @dataclass(frozen=True)
 class Thing:
-    """What the hand goes for."""
+    """This is what the hand goes for."""
 
     at: complex
     radius: float
@@ -32,7 +32,7 @@ class Hand:
 
 @dataclass(frozen=True)
 class Placing:
-    """From the table's metres to the picture's units."""
+    """It converts the table's metres to the picture's units."""
 
     middle: complex
     scale: float  # units per metre
@@ -53,7 +53,7 @@ class Scenery(ABC):
     @staticmethod
     @abstractmethod
     def backdrop(size: QSize, variant: int) -> QImage:
-        """Painted once, away from the window's thread."""
+        """Paint the backdrop. This is called once, away from the window's thread."""
 
     def variant(self, scene: Scene) -> int:
         return scene.light
@@ -61,18 +61,19 @@ class Scenery(ABC):
     def ground_for(
         self, backdrop: QImage, scene: Scene, placing: Placing, plain: bool
     ) -> QImage | None:
-        """What lies under the things that move, or None for black. `plain` is high contrast."""
+        """Return what lies under the things that move, or None for black. `plain` is high
+        contrast."""
         return None if plain else backdrop
 
     def ambience(self, painter: QPainter, corner: complex, time: float) -> None:  # noqa: B027
-        """Slow motion, which must never look like a target."""
+        """Paint slow movement in the background, which must never look like a target."""
 
     @abstractmethod
     def thing(self, painter: QPainter, thing: Thing, time: float) -> None: ...
 
     @abstractmethod
     def ended(self, painter: QPainter, thing: Thing, hit: bool, hand: Hand, time: float) -> None:
-        """For a second after its attempt."""
+        """Paint the thing for a second after its attempt."""
 
     @abstractmethod
     def hand(self, painter: QPainter, hand: Hand, time: float) -> None: ...

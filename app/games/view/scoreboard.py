@@ -30,14 +30,19 @@ def _font() -> QFont:
 
 @lru_cache(maxsize=256)
 def _width(words: str) -> float:
-    """At a size of one."""
+    """Return the width of the words at a size of one."""
     return max(QFontMetricsF(_font()).horizontalAdvance(words), 1) / PIXELS
 
 
 def _text(
-    painter: QPainter, at: complex, words: str, size: float, colour: str = "white",
-    width: float = 1.8, lines: int = 1,
-) -> None:  # fmt: skip
+    painter: QPainter,
+    at: complex,
+    words: str,
+    size: float,
+    colour: str = "white",
+    width: float = 1.8,
+    lines: int = 1,
+) -> None:
     """Words that would not fit the width are set smaller."""
     words = worded(words)
     size = min(size, 0.92 * width * lines**0.8 / _width(words))

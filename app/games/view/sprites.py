@@ -20,9 +20,15 @@ class Sprite:
     corner: complex
 
     def __call__(
-        self, painter: QPainter, at: complex, size: float, *look: Hashable, turn: float = 0.0,
-        grow: float = 1.0, opacity: float = 1.0,
-    ) -> None:  # fmt: skip
+        self,
+        painter: QPainter,
+        at: complex,
+        size: float,
+        *look: Hashable,
+        turn: float = 0.0,
+        grow: float = 1.0,
+        opacity: float = 1.0,
+    ) -> None:
         """A new `size` or `look` is painted anew, so what changes smoothly goes in the rest."""
         device = painter.deviceTransform()
         image = _painted(
@@ -39,16 +45,18 @@ def sprite(corner: complex) -> Callable[[Callable[..., None]], Sprite]:
 
 
 @lru_cache(maxsize=96)
-def _painted(one: Sprite, pixels: int, look: tuple[Hashable, ...], language: str) -> QImage:
+def _painted(drawing: Sprite, pixels: int, look: tuple[Hashable, ...], language: str) -> QImage:
     """What it says is kept for each language."""
-    width, height = (math.ceil(2 * pixels * half) for half in (one.corner.real, one.corner.imag))
+    width, height = (
+        math.ceil(2 * pixels * half) for half in (drawing.corner.real, drawing.corner.imag)
+    )
     image = QImage(max(width, 1), max(height, 1), QImage.Format.Format_ARGB32_Premultiplied)
     image.fill(0)
     with QPainter(image) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.translate(width / 2, height / 2)
-        painter.scale(width / (2 * one.corner.real), height / (2 * one.corner.imag))
-        one.draw(painter, *look)
+        painter.scale(width / (2 * drawing.corner.real), height / (2 * drawing.corner.imag))
+        drawing.draw(painter, *look)
     return image
 
 

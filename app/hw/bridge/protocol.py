@@ -14,7 +14,7 @@ NEVER = 0xFFFF  # the age before any command has come
 HOMED, HOMING, ENABLED, EMERGENCY = 1, 2, 4, 8  # status bits
 
 
-class Mode(IntEnum):
+class DeviceMode(IntEnum):
     OFF = 0
     DRIVE = 1
     HOME = 2
@@ -33,14 +33,14 @@ class Info(NamedTuple):
 
 
 class Grant(NamedTuple):
-    """The limits that the device enforces."""
+    """These are the limits that the device enforces."""
 
     force_N: float
     force_rate_N_s: float
     speed_m_s: float
 
 
-class Sample(NamedTuple):
+class DeviceSample(NamedTuple):
     sequence: int
     x: int
     y: int
@@ -54,12 +54,12 @@ class Sample(NamedTuple):
     fault: int
 
 
-Message = Info | Grant | Sample
+Message = Info | Grant | DeviceSample
 
 _LAYOUTS: dict[int, tuple[struct.Struct, type[Message]]] = {
     ord("I"): (struct.Struct("<2xBH6f"), Info),
     ord("G"): (struct.Struct("<2x3f"), Grant),
-    ord("S"): (struct.Struct("<2xI2i4hH3B"), Sample),
+    ord("S"): (struct.Struct("<2xI2i4hH3B"), DeviceSample),
 }
 _COMMAND = struct.Struct("<2sI2hB")
 _CRC_BYTES = 4
@@ -79,12 +79,12 @@ def limits(asked: Limits) -> bytes:
     return _sealed(b"\xa5L" + struct.pack("<3f", *values))
 
 
-def command(answers: int, fx: int, fy: int, mode: Mode) -> bytes:
+def command(answers: int, fx: int, fy: int, mode: DeviceMode) -> bytes:
     return _sealed(_COMMAND.pack(b"\xa5C", answers, fx, fy, mode))
 
 
-class Parser:
-    """Finds a device's messages in a stream of bytes, however it is cut up or damaged."""
+class FrameParser:
+    """It finds a device's messages in a stream of bytes, however it is cut up or damaged."""
 
     def __init__(self) -> None:
         self.corrupt = 0  # stretches of bytes that were no frame
@@ -106,7 +106,7 @@ class Parser:
                     continue
             self.corrupt += self._in_step
             self._in_step = False
-            found = data.find(START, at + 1)  # a real frame may begin inside a false one
-            at = end if found < 0 else found
+            next_start = data.find(START, at + 1)  # a real frame may begin inside a false one
+            at = end if next_start < 0 else next_start
         self._rest = data[at:]
         return messages

@@ -12,8 +12,8 @@ from app.control.stage import Stage
 from app.errors import ArmloopError
 from app.hw.bridge import protocol
 from app.hw.bridge.faults import explain
-from app.hw.bridge.protocol import NEVER, NO_ACCELERATION, Info, Mode, Sample
-from app.hw.bridge.transport import Transport
+from app.hw.bridge.protocol import NEVER, NO_ACCELERATION, DeviceMode, DeviceSample, Info
+from app.hw.bridge.transport import BridgeTransport
 from app.hw.frozen import STOOD_STILL, FrozenCheck
 from app.hw.link_meter import LinkMeter
 from app.hw.port import Port
@@ -32,7 +32,7 @@ class BridgeRobot(Robot):
 
     def __init__(self, port: Port, stage: Stage, limits: Limits) -> None:
         self._port, self._stage, self._limits = port, stage, limits
-        self._transport = Transport(port)
+        self._transport = BridgeTransport(port)
         self._meter = LinkMeter(stage.link_delay_s, stage.tick_s)
         self._answered = -1  # the sample that the command in force answered
         self._last = Reading(0.0, 0j, complex(math.nan, math.nan), 0j, homed=False)
@@ -43,7 +43,7 @@ class BridgeRobot(Robot):
         self._detail = ""
         self._on = False
         self._clearing = self._homing = False  # each is asked for until the device has done it
-        self._sent = Mode.OFF
+        self._sent = DeviceMode.OFF
         self._unheard = 0  # samples in a row that did not echo the mode sent
         self._encoders = FrozenCheck(stage)
         self._origin_lost = False  # which the device does not know
@@ -68,11 +68,11 @@ class BridgeRobot(Robot):
         if self._sequence is None or self._broken:
             return
         if self._clearing or self._homing:
-            mode = Mode.CLEAR if self._clearing else Mode.HOME
+            mode = DeviceMode.CLEAR if self._clearing else DeviceMode.HOME
         else:
-            mode = Mode.DRIVE if self._on else Mode.OFF
+            mode = DeviceMode.DRIVE if self._on else DeviceMode.OFF
         self._sent = mode
-        usable = mode is Mode.DRIVE and cmath.isfinite(force)
+        usable = mode is DeviceMode.DRIVE and cmath.isfinite(force)
         counts = capped(force / self._info.force_N, 32767) if usable else 0j
         self._port.write(
             protocol.command(self._sequence, round(counts.real), round(counts.imag), mode)
@@ -102,8 +102,8 @@ class BridgeRobot(Robot):
         self._switch_off()
         self._port.close()
 
-    def _next_sample(self) -> Sample | None:
-        """The next new sample. If there is none, the link is marked as broken."""
+    def _next_sample(self) -> DeviceSample | None:
+        """Return the next new sample. If there is none, the link is marked as broken."""
         transport, port = self._transport, self._port
         if not self._meter.samples:
             transport.skip_backlog()  # what piled up while the loop was being compiled
@@ -113,7 +113,7 @@ class BridgeRobot(Robot):
                 self._break(Stop.DEVICE_RESET, phrase("The bridge asked to be greeted again."))
                 self._last = self._last._replace(homed=False)
                 return None
-            if isinstance(message, Sample) and self._advance(message.sequence, began):
+            if isinstance(message, DeviceSample) and self._advance(message.sequence, began):
                 return message
             if port.now() - began > SILENCE_S:
                 break
@@ -135,7 +135,7 @@ class BridgeRobot(Robot):
         self._meter.samples += 1
         return True
 
-    def _reading(self, sample: Sample) -> Reading:
+    def _reading(self, sample: DeviceSample) -> Reading:
         sequence, x, y, ax, ay, fx, fy, age, mode, status, code = sample
         info, tick = self._info, self._stage.tick_s
         if age != NEVER:
@@ -143,9 +143,9 @@ class BridgeRobot(Robot):
         self._unheard = 0 if mode == self._sent else self._unheard + 1
         if self._unheard * tick > SILENCE_S:
             self._break(Stop.LINK_LOST, phrase("The bridge sends samples but takes no commands."))
-        if self._clearing and mode == Mode.CLEAR:
+        if self._clearing and mode == DeviceMode.CLEAR:
             self._clearing = False
-        if self._homing and mode == Mode.HOME and not status & protocol.HOMING:
+        if self._homing and mode == DeviceMode.HOME and not status & protocol.HOMING:
             self._homing = self._origin_lost = False
         fault = Stop.NONE
         # Samples that left the device before a clear reached it still carry the old fault.
@@ -195,7 +195,7 @@ class BridgeRobot(Robot):
             self._detail = str(error)
             return
         self._broken, self._sequence = Stop.NONE, None
-        self._on, self._sent, self._unheard = False, Mode.OFF, 0
+        self._on, self._sent, self._unheard = False, DeviceMode.OFF, 0
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from app.control.safety.guard import Limits
 from app.control.stage import Stage
 from app.errors import ArmloopError
 from app.hw.bridge import protocol
-from app.hw.bridge.protocol import Grant, Info, Message, Parser
+from app.hw.bridge.protocol import FrameParser, Grant, Info, Message
 from app.hw.port import Port
 from app.language import phrase
 
@@ -16,14 +16,14 @@ RESEND_S = 0.02
 Reply = TypeVar("Reply", Info, Grant)
 
 
-class Transport:
+class BridgeTransport:
     def __init__(self, port: Port) -> None:
         self.port = port
-        self.parser = Parser()
+        self.parser = FrameParser()
         self._backlog: deque[Message] = deque()
 
     def receive(self, timeout: float) -> Message | None:
-        """The oldest message not yet taken, or None if none comes in time."""
+        """Return the oldest message not yet taken, or None if none comes in time."""
         backlog, port = self._backlog, self.port
         if not backlog:
             deadline, left = port.now() + timeout, timeout
@@ -41,7 +41,7 @@ class Transport:
         corrupt = self.parser.corrupt
         self.port.discard_input()
         self._backlog.clear()
-        self.parser = Parser()
+        self.parser = FrameParser()
         self.parser.corrupt = corrupt
 
     def greet(self, stage: Stage, limits: Limits, patience: float) -> Info:
@@ -95,20 +95,20 @@ def _check(info: Info, stage: Stage, port: str) -> None:
         raise ArmloopError(
             phrase("The bridge on {port} gives an invalid scale: correct its firmware.", port=port)
         )
-    for key, own, profile in (
+    for key, device, profile in (
         ("tick_s", info.tick_us * 1e-6, stage.tick_s),
         ("x.encoder_step_m", info.x_m, stage.x.encoder_step_m),
         ("y.encoder_step_m", info.y_m, stage.y.encoder_step_m),
         ("travel_m", info.travel_m, stage.travel_m),
     ):
-        if not math.isclose(own, profile, rel_tol=1e-3):
+        if not math.isclose(device, profile, rel_tol=1e-3):
             raise ArmloopError(
                 phrase(
                     "The bridge on {port} has {key} = {own:g} but the robot profile says "
                     "{profile:g}: choose this robot's profile, or correct one of the two.",
                     port=port,
                     key=key,
-                    own=own,
+                    own=device,
                     profile=profile,
                 )
             )

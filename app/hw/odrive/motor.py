@@ -6,7 +6,7 @@ from app.control.safety.guard import Limits
 from app.errors import ArmloopError
 from app.hw.odrive.firmware import FIRMWARES, OLDEST
 from app.hw.odrive.protocol import CLOSED_LOOP, IDLE
-from app.hw.odrive.transport import Transport
+from app.hw.odrive.transport import ODriveTransport
 from app.language import phrase
 
 WATCHDOG_S = 0.015  # the drive holds the last torque in full for this long, then disarms
@@ -18,7 +18,9 @@ VANISHED_M = 0.0002  # from further off, no carriage comes to rest at exactly ze
 
 
 class Motor:
-    def __init__(self, label: str, drive: Transport, number: int, metres_per_turn: float) -> None:
+    def __init__(
+        self, label: str, drive: ODriveTransport, number: int, metres_per_turn: float
+    ) -> None:
         self.label, self.drive = label, drive
         self._number = number
         self._axis = f"axis{number}"
@@ -67,8 +69,8 @@ class Motor:
             self._verify(path, value)
 
     def shortfall(self) -> str:
-        """Says so if the drive cannot give the force limit. It would clip without a word, and
-        the force that is recorded would be wrong. Its current limit falls as it heats."""
+        """Return a warning if the drive cannot give the force limit. It would clip without a word,
+        and the force that is recorded would be wrong. Its current limit falls as it heats."""
         amperes = self.drive.get(f"{self._axis}.motor.effective_current_lim")
         most = amperes * self._newtons_per_ampere
         if most >= self._force_limit * (1 - 1e-4):
@@ -82,7 +84,7 @@ class Motor:
         )
 
     def position(self) -> float | None:
-        """Metres from where the drive woke up, or None if it has lost its estimate."""
+        """Return the metres from where the drive woke up, or None if it has lost its estimate."""
         turns, speed = self.drive.feedback(self._number)
         if turns == speed == 0 and abs(self._position) > VANISHED_M:  # how "missing" is sent
             return None
@@ -90,7 +92,7 @@ class Motor:
         return self._position
 
     def push(self, force: float) -> None:
-        """Also feeds the watchdog."""
+        """Set the force, which also feeds the watchdog."""
         self.drive.tell(f"c {self._number} {force * self._lever + 0.0:.6f}")
 
     def arm(self) -> None:
@@ -104,13 +106,15 @@ class Motor:
         return self.drive.get(f"{self._axis}.current_state") == CLOSED_LOOP
 
     def errors(self) -> list[str]:
-        found = []
+        errors = []
         for register in self._firmware.errors:
-            found += register.explain(self.drive.get_integer(register.path.format(axis=self._axis)))
-        return list(dict.fromkeys(found))
+            errors += register.explain(
+                self.drive.get_integer(register.path.format(axis=self._axis))
+            )
+        return list(dict.fromkeys(errors))
 
     def _check_commissioning(self, limits: Limits) -> None:
-        """What only the robot's builder can put right."""
+        """Check what only the robot's builder can put right."""
         drive, firmware = self.drive, self._firmware
         constant = drive.get(f"{self._axis}.{firmware.torque_constant}")
         self._newtons_per_ampere, self._force_limit = abs(constant / self._lever), limits.force_N
@@ -142,8 +146,8 @@ class Motor:
             )
 
     def _verify(self, path: str, value: float) -> None:
-        found = self.drive.get(f"{self._axis}.{path}")
-        if not math.isclose(found, value, rel_tol=1e-4, abs_tol=2e-6):
+        read_back = self.drive.get(f"{self._axis}.{path}")
+        if not math.isclose(read_back, value, rel_tol=1e-4, abs_tol=2e-6):
             raise ArmloopError(
                 phrase(
                     "The ODrive on {name} has {axis}.{path} = {found:g} where Armloop set "
@@ -151,7 +155,7 @@ class Motor:
                     name=self.drive.port.name,
                     axis=self._axis,
                     path=path,
-                    found=found,
+                    found=read_back,
                     value=value,
                 )
             )

@@ -8,21 +8,21 @@ IDLE, CLOSED_LOOP = 1, 8  # axis states
 
 
 def line(command: str) -> bytes:
-    """A command with its checksum, which also makes the drive put one on its reply."""
+    """Return a command with its checksum, which also makes the drive put one on its reply."""
     body = command.encode("ascii")
     return b"%s*%d\n" % (body, reduce(xor, body, 0))
 
 
 def numbers(reply: str) -> list[float]:
-    """The numbers that a reply consists of, or none if it is anything else."""
+    """Return the numbers that a reply consists of, or none if it is anything else."""
     try:
         return [float(word) for word in reply.split()]
     except ValueError:
         return []
 
 
-class Parser:
-    """Finds the replies whose checksums hold."""
+class LineParser:
+    """It finds the replies whose checksums hold."""
 
     def __init__(self) -> None:
         self.corrupt = 0

@@ -15,7 +15,7 @@ from app.hw.frozen import STOOD_STILL, FrozenCheck
 from app.hw.link_meter import LinkMeter
 from app.hw.odrive.firmware import STOPS, WATCHDOG
 from app.hw.odrive.motor import LEAST_BANDWIDTH, Motor
-from app.hw.odrive.transport import NoAnswer, Transport
+from app.hw.odrive.transport import NoAnswer, ODriveTransport
 from app.hw.port import Port
 from app.hw.robot import Link, Robot
 from app.language import phrase, together
@@ -41,7 +41,7 @@ class ODriveRobot(Robot):
         scales = _scales(stage)
         self._stage, self._limits = stage, limits
         self._most = min(limits.force_N, stage.peak_force_N)
-        self._drives = drives = [Transport(port) for port in ports]
+        self._drives = drives = [ODriveTransport(port) for port in ports]
         self._motors = (
             Motor("X", drives[0], 0, scales.x_m_per_turn),
             Motor("Y", drives[-1], 1 if len(drives) == 1 else 0, scales.y_m_per_turn),
@@ -69,9 +69,13 @@ class ODriveRobot(Robot):
             except ArmloopError as error:
                 self._give_up(error)
         reading = Reading(
-            self._sampled_at - self._began, self._raw - self._origin, NOWHERE, self._force,
-            self._homed, self._fault,
-        )  # fmt: skip
+            self._sampled_at - self._began,
+            self._raw - self._origin,
+            NOWHERE,
+            self._force,
+            self._homed,
+            self._fault,
+        )
         # One reading without an origin comes between two origins, so that none looks like a jump.
         if was_homing and not self._fault:
             self._origin, self._homed = self._raw, True
@@ -215,7 +219,7 @@ class ODriveRobot(Robot):
         self._trip_on({motor.label: motor.errors() for motor in self._motors}, what)
 
     def _trip_on(self, errors: dict[str, list[str]], what: str) -> None:
-        every = [error for found in errors.values() for error in found]
+        every = [error for of_motor in errors.values() for error in of_motor]
         stop = next((stop for error, stop in STOPS.items() if error in every), Stop.DEVICE_FAULT)
         if stop in (Stop.SENSOR_FROZEN, Stop.SENSOR_STALE):
             self._homed = False
@@ -224,10 +228,10 @@ class ODriveRobot(Robot):
                 "The {label} ODrive {what}: {names}.",
                 label=label,
                 what=what,
-                names=together(found, "; "),
+                names=together(of_motor, "; "),
             )
-            for label, found in errors.items()
-            if found
+            for label, of_motor in errors.items()
+            if of_motor
         )
         self._trip(
             stop,
@@ -255,7 +259,8 @@ class ODriveRobot(Robot):
 
 @dataclass(frozen=True)
 class ODriveSpec:
-    """One port for a drive with two axes (X is axis0), or the X drive's and the Y drive's."""
+    """It names one port for a drive with two axes (X is axis0), or the X drive's and the Y
+    drive's."""
 
     stage: Stage
     ports: tuple[str, ...]

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from app.errors import ArmloopError
 from app.hw.odrive.firmware import OLDEST
-from app.hw.odrive.protocol import Parser, line, numbers
+from app.hw.odrive.protocol import LineParser, line, numbers
 from app.hw.port import Port
 from app.language import phrase
 
@@ -21,10 +21,10 @@ class NoAnswer(ArmloopError):
     """The drive has gone, or says nothing that makes sense."""
 
 
-class Transport:
+class ODriveTransport:
     def __init__(self, port: Port) -> None:
         self.port = port
-        self.parser = Parser()
+        self.parser = LineParser()
         self.unanswered = 0
 
     def tell(self, *commands: str) -> None:
@@ -32,7 +32,7 @@ class Transport:
         self.port.write(b"".join(map(line, commands)))
 
     def feedback(self, axis: int) -> list[float]:
-        """Position in turns and speed in turns per second."""
+        """Return position in turns and speed in turns per second."""
         return numbers(self._ask(f"f {axis}", lambda reply: len(numbers(reply)) == 2))
 
     def get(self, path: str, absent: float | None = None) -> float:
@@ -67,10 +67,10 @@ class Transport:
         try:
             return tuple(map(self.get_integer, paths))
         except NoAnswer:
-            found = tuple(map(self._get_leniently, paths))
-            if min(found) < 0 or found >= OLDEST:
+            numbers = tuple(map(self._get_leniently, paths))
+            if min(numbers) < 0 or numbers >= OLDEST:
                 raise
-            return found
+            return numbers
 
     def _get_leniently(self, path: str) -> int:
         """Old firmware spoils a reply with a checksum, or puts a letter after a number."""

@@ -49,8 +49,8 @@ def on_calibration(calibration: Calibration) -> str:
 def on_drift(last: Calibration, checks: Sequence[Check]) -> str:
     if shifted := shifts(checks):
         sizes = listed(
-            phrase("{size:.1f} mm along {axis}", size=abs(one.found), axis=axis)
-            for axis, one in shifted.items()
+            phrase("{size:.1f} mm along {axis}", size=abs(shift_m.found), axis=axis)
+            for axis, shift_m in shifted.items()
         )
         return phrase(
             "Failed. The map has shifted by {sizes}, as when homing finds another origin. Home the "

@@ -31,7 +31,8 @@ EMPTY_HANDLE = Guards(empty_handle=True)
 
 
 def unmapped(stage: Stage) -> Stage:
-    """For measuring a stage afresh: maps that have shifted would work against it."""
+    """Return the stage without its maps, which would work against a new calibration if they had
+    shifted."""
     return replace(stage, x=replace(stage.x, rail=None), y=replace(stage.y, rail=None))
 
 
@@ -100,23 +101,25 @@ class Calibrator:
         return Learning(self._moves, QUICK if quick else WHOLE, self._simulated).run()
 
     def measure_spring(self) -> Impedance:
-        """In the motors' newtons, where it now holds the handle, by the sessions' own method."""
+        """Measure the spring where it holds the handle, in the motors' newtons, as a session
+        would."""
         self.runner.show(title=phrase("Shaking the spring"))
         self._moves.seconds = self.runner.now + SPRING_S + 2
         here = complex(self.engine.recent(1)["position"][-1])
-        found = identify(self._moves.shake(here, SPRING_S), self.runner.stage.axes, alive=False)
+        spring = identify(self._moves.shake(here, SPRING_S), self.runner.stage.axes, alive=False)
         self.runner.let_go()
-        if not found.reliable:
+        if not spring.reliable:
             raise ArmloopError(
                 phrase(
                     "The spring could not be measured. See that it is fixed firmly at both ends "
                     "and that nobody touches the handle. If so, calibrate the robot and try again."
                 )
             )
-        return found
+        return spring
 
     def weigh_upright(self) -> Check:
-        """Mass by gravity: the force that is the same going up and coming down."""
+        """Weigh the carriage by gravity, which is the force that is the same going up and coming
+        down."""
         self.runner.show(title=phrase("Weighing the carriage"))
         stage = self.runner.stage
         passes = Passes(min(WEIGHING_M, stage.workspace_m), WEIGHING_M_S, stage.tick_s)

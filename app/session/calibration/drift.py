@@ -83,10 +83,10 @@ def _rail_checks(name: str, old: Rail, new: Rail) -> list[Check]:
 def _value_checks(name: str, old: AxisFindings, new: AxisFindings) -> list[Check]:
     checks = []
     for key, (what, unit, share, amount) in LIMITS.items():
-        expected, found = getattr(old, key), getattr(new, key)
-        if expected is not None and found is not None:
-            passed = abs(found - expected) <= share * abs(expected) + amount
-            checks.append(Check(what(axis=name), unit, expected, found, passed))
+        expected, measured = getattr(old, key), getattr(new, key)
+        if expected is not None and measured is not None:
+            passed = abs(measured - expected) <= share * abs(expected) + amount
+            checks.append(Check(what(axis=name), unit, expected, measured, passed))
     return checks
 
 
@@ -101,8 +101,8 @@ def drift(then: Calibration, now: Calibration) -> list[Check]:
 
 def shifts(checks: Sequence[Check]) -> dict[str, Check]:
     """Those that failed because a map has moved along its rail, by axis."""
-    own = (check for check in checks if check.unit == SHIFT_UNIT)
-    return {axis: check for axis, check in zip("XY", own, strict=False) if not check.passed}
+    of_shifts = (check for check in checks if check.unit == SHIFT_UNIT)
+    return {axis: check for axis, check in zip("XY", of_shifts, strict=False) if not check.passed}
 
 
 def keeping_the_spring(then: Calibration, now: Calibration) -> Calibration:

@@ -60,7 +60,7 @@ UNEXPLAINED = phrase(
 
 
 @dataclass(frozen=True)
-class Course:
+class Thoroughness:
     speeds_m_s: tuple[float, ...]
     buzz_s: float
     places: Sequence[complex]
@@ -68,15 +68,14 @@ class Course:
     seconds: float  # in all, on the reference stage
 
 
-WHOLE = Course((0.1, 0.07, 0.05, 0.035), 20.0, PLACES, 16.0, 180.0)
-QUICK = Course(
-    (0.1, 0.075, 0.055), 10.0, (0,), 0.0, 80.0
-)  # enough to show drift, but not to be stored
+WHOLE = Thoroughness((0.1, 0.07, 0.05, 0.035), 20.0, PLACES, 16.0, 180.0)
+# This is enough to show drift, but not to be stored.
+QUICK = Thoroughness((0.1, 0.075, 0.055), 10.0, (0,), 0.0, 80.0)
 
 
-def left_on(found: Sequence[Impedance]) -> Array:
-    """For each motor, the rms stiffness that shakings of an empty handle have read."""
-    rows = np.linalg.norm([one.stiffness_N_m for one in found], axis=2)
+def left_on(fits: Sequence[Impedance]) -> Array:
+    """Return, for each motor, the rms stiffness that shakings of an empty handle have read."""
+    rows = np.linalg.norm([fit.stiffness_N_m for fit in fits], axis=2)
     return np.asarray(np.sqrt(np.mean(rows**2, axis=0)))
 
 
@@ -88,7 +87,7 @@ def _cable(rail: Rail) -> float:
 class Learning:
     """`run` blocks, and raises ArmloopError with advice if the robot cannot be calibrated."""
 
-    def __init__(self, moves: Moves, course: Course, simulated: bool) -> None:
+    def __init__(self, moves: Moves, course: Thoroughness, simulated: bool) -> None:
         self._moves, self._runner, self._course = moves, moves.runner, course
         self._simulated = simulated
         self._half = moves.runner.stage.travel_m - END_M
@@ -119,31 +118,42 @@ class Learning:
         tried = [identify(recording, runner.stage.axes, alive=False) for recording in shaken]
         if not (left := left_on(tried)).max() <= MOST_LEFT_N_M:
             raise ArmloopError(UNEXPLAINED(stiffness=left.max()) if left.max() < HELD_N_M else HELD)
-        delay = max(float(np.mean([one.force_delay_s for one in tried])), 0.0)
+        delay = max(float(np.mean([fit.force_delay_s for fit in tried])), 0.0)
         axes = []
         for i, axis in enumerate(runner.stage.axes):
             assert axis.rail
             speeds, forces = stage_fits.pass_means(passed, passes.legs, i, axis)
             slope = curve(axis.rail.reach_m, axis.rail.pull_N).derivative()
             shifted = felt_slope(axis.rail.reach_m, HOMING_DOUBT_M * slope(slope.x))
-            found = AxisFindings(
-                axis.mass_kg, axis.damping_Ns_m, axis.friction_N, tuple(speeds.tolist()),
-                tuple(forces.tolist()), rail=axis.rail, left_N_m=round(float(left[i]), 2),
+            findings = AxisFindings(
+                axis.mass_kg,
+                axis.damping_Ns_m,
+                axis.friction_N,
+                tuple(speeds.tolist()),
+                tuple(forces.tolist()),
+                rail=axis.rail,
+                left_N_m=round(float(left[i]), 2),
                 stiffness_doubt_N_m=round(math.hypot(2.57 * left[i], shifted, 0.1), 2),
-            )  # fmt: skip
-            found = self._with_accelerometer(found, i, still, shaken[-1] if chirped else None)
-            axes.append(self._with_response(found, i, chirped, delay) if chirped else found)
+            )
+            findings = self._with_accelerometer(findings, i, still, shaken[-1] if chirped else None)
+            axes.append(self._with_response(findings, i, chirped, delay) if chirped else findings)
         return Calibration(
-            secrets.token_hex(5), datetime.now(UTC), runner.stage.name, self._simulated, axes[0],
-            axes[1], runner.stage.link_delay_s, round(delay, 4),
-        )  # fmt: skip
+            secrets.token_hex(5),
+            datetime.now(UTC),
+            runner.stage.name,
+            self._simulated,
+            axes[0],
+            axes[1],
+            runner.stage.link_delay_s,
+            round(delay, 4),
+        )
 
     def _believe(self, axes: Sequence[Axis]) -> None:
         self._runner.stage = replace(self._runner.stage, x=axes[0], y=axes[1])
 
     def _make_sure_it_is_free(self) -> Recording:
-        """Near the centre, before the handle crosses its whole travel with an arm on it. Cogging
-        is as stiff as an arm, so this needs a rough map of its own. Returns the shaking."""
+        """Shake near the centre, before the handle crosses its whole travel with an arm on it.
+        Cogging is as stiff as an arm, so this needs a rough map of its own. Returns the shaking."""
         stage, half = self._runner.stage, min(NEAR_M, self._half)
         passed = self._moves.traverse(Passes(half, [NEAR_SPEED_M_S], stage.tick_s).steady)
         rails = [
@@ -153,13 +163,13 @@ class Learning:
             raise ArmloopError(HELD)
         at_centre = self._moves.traverse(gentle_shake(7.0, stage, self._moves.rng))
         rough = [replace(a, rail=rail) for a, rail in zip(stage.axes, rails, strict=True)]
-        found = identify(at_centre, rough, alive=False)
-        if not np.isfinite(found.stiffness_N_m).all():
+        handle = identify(at_centre, rough, alive=False)
+        if not np.isfinite(handle.stiffness_N_m).all():
             raise ArmloopError(UNMOVED)
         missed = [ROUGH_MAP * felt_slope(rail.reach_m, np.array(rail.pull_N)) for rail in rails]
-        if (np.diag(found.stiffness_N_m) - missed).max() > STIFFEST_CABLE_N_M:
+        if (np.diag(handle.stiffness_N_m) - missed).max() > STIFFEST_CABLE_N_M:
             raise ArmloopError(HELD)
-        masses = np.diag(found.mass_kg).tolist()
+        masses = np.diag(handle.mass_kg).tolist()
         self._believe([replace(a, mass_kg=m) for a, m in zip(stage.axes, masses, strict=True)])
         return at_centre
 
@@ -176,26 +186,28 @@ class Learning:
             pieces = [
                 (asked[leg], heard.position[leg, i], heard.force[leg, i]) for leg in passes.legs
             ]
-            found = find_resonance(pieces, stage.tick_s, buzz_band(stage), axis)
-            if found.handle and found.handle.hertz < LOWEST_RESONANCE_HZ:
-                raise ArmloopError(FLEXIBLE(hertz=found.handle.hertz, axis="XY"[i]))
-            rail = Rail(self._half, (), (), (), amplifier_s=found.amplifier_s, handle=found.handle)
+            resonance = find_resonance(pieces, stage.tick_s, buzz_band(stage), axis)
+            if resonance.handle and resonance.handle.hertz < LOWEST_RESONANCE_HZ:
+                raise ArmloopError(FLEXIBLE(hertz=resonance.handle.hertz, axis="XY"[i]))
+            rail = Rail(
+                self._half, (), (), (), amplifier_s=resonance.amplifier_s, handle=resonance.handle
+            )
             axes.append(replace(axis, rail=rail))
         self._believe(axes)
 
     def _learn_maps(self, passed: Recording, at_centre: Recording) -> None:
         axes, rails, delays = [], [], []
         for i, (name, axis) in enumerate(zip("XY", self._runner.stage.axes, strict=True)):
-            found = rail_fit.survey(passed, i, axis, self._half - TURNING_M)
-            if found.covered < LEAST_COVERED:
+            surveyed = rail_fit.survey(passed, i, axis, self._half - TURNING_M)
+            if surveyed.covered < LEAST_COVERED:
                 raise ArmloopError(ROUGH(axis=name))
-            assert found.axis.rail
-            if _cable(found.axis.rail) > STIFFEST_CABLE_N_M:
+            assert surveyed.axis.rail
+            if _cable(surveyed.axis.rail) > STIFFEST_CABLE_N_M:
                 raise ArmloopError(HELD)
-            length = rail_fit.presliding(at_centre, i, found.axis, found.delay_s)
-            axes.append(found.axis)
-            rails.append(replace(found.axis.rail, presliding_m=length))
-            delays.append(found.delay_s)
+            length = rail_fit.presliding(at_centre, i, surveyed.axis, surveyed.delay_s)
+            axes.append(surveyed.axis)
+            rails.append(replace(surveyed.axis.rail, presliding_m=length))
+            delays.append(surveyed.delay_s)
         shared = sum(delays) / 2
         rails = [
             replace(r, late_s=round(d - shared, 5)) for r, d in zip(rails, delays, strict=True)
@@ -204,33 +216,35 @@ class Learning:
         self._runner.stage = replace(self._runner.stage, drive_delay_s=max(shared, 0.0))
 
     def _with_accelerometer(
-        self, found: AxisFindings, i: int, still: Recording, shaken: Recording | None
+        self, findings: AxisFindings, i: int, still: Recording, shaken: Recording | None
     ) -> AxisFindings:
         assert still.acceleration is not None
         felt, stage = still.acceleration[:, i], self._runner.stage
         if not (np.isfinite(felt).all() and felt.std() > 0):
-            return found
+            return findings
         noise = float(felt.std(ddof=1))
-        found = replace(
-            found, accelerometer_bias_m_s2=float(felt.mean()), accelerometer_noise_m_s2=noise
+        findings = replace(
+            findings, accelerometer_bias_m_s2=float(felt.mean()), accelerometer_noise_m_s2=noise
         )
         if shaken is None or shaken.acceleration is None:
-            return found
+            return findings
         density, whiteness = stage_fits.tune_aakf(
-            found.applied_to(stage.axes[i]), stage.tick_s, shaken.position[:, i],
+            findings.applied_to(stage.axes[i]),
+            stage.tick_s,
+            shaken.position[:, i],
             shaken.acceleration[:, i],
-        )  # fmt: skip
-        return replace(found, jerk_density_m2_s5=density, whiteness=whiteness)
+        )
+        return replace(findings, jerk_density_m2_s5=density, whiteness=whiteness)
 
     def _with_response(
-        self, found: AxisFindings, i: int, chirped: Recording, delay_s: float
+        self, findings: AxisFindings, i: int, chirped: Recording, delay_s: float
     ) -> AxisFindings:
         assert chirped.target is not None
         assert chirped.force is not None
-        assert found.rail
+        assert findings.rail
         dt, moved = self._runner.stage.tick_s, chirped.position[:, i]
-        on = OnRail.of(found.rail, moved, chirped.force[:, i], dt)
+        on = OnRail.of(findings.rail, moved, chirped.force[:, i], dt)
         force = on.motor - np.pad(on.pull, 1, "edge")
-        force = stage_fits.without_friction(dt, moved, force, found.friction_N, delay_s)
+        force = stage_fits.without_friction(dt, moved, force, findings.friction_N, delay_s)
         response = stage_fits.frequency_response(dt, chirped.target[:, i], moved, force, BODE_HZ)
-        return replace(found, response=response)
+        return replace(findings, response=response)

@@ -61,7 +61,7 @@ class Moves:
         return recording
 
     def shake(self, place: Vec, seconds: float, wave: Wave | None = None) -> Recording:
-        """As a session does, but under the set-up's force limit."""
+        """Shake as a session does, but under the set-up's force limit."""
         self.runner.carry(place)
         limit = SET_UP_LIMITS.force_N
         return self.record(Shake(self.runner.stage, place, seconds, limit, self.rng, wave))

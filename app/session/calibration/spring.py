@@ -18,27 +18,27 @@ TWO_SPRINGS = 0.75  # one that is this stiff across as along is a spring on each
 LEAST_SHARE = 0.2  # of the spring's stiffness that must lie along an axis, for it to be checked
 
 
-def _readings(found: Impedance) -> dict[int, tuple[float, float]]:
-    """For each axis that the spring pulls along: its stiffness in that motor's newtons, and the
-    95% half-width of that."""
-    stiffness, widths = np.array(found.stiffness_N_m), np.array(found.ci95.stiffness_N_m)
+def _readings(spring: Impedance) -> dict[int, tuple[float, float]]:
+    """Return the spring's stiffness and its 95% half-width for each axis that it pulls along, in
+    that motor's newtons."""
+    stiffness, widths = np.array(spring.stiffness_N_m), np.array(spring.ci95.stiffness_N_m)
     _, (along, across), (way, _) = np.linalg.svd(stiffness)
     ways = np.eye(2) if across > TWO_SPRINGS * along else np.array([way, way])
     return {
         i: (
-            float(stiffness[i] @ own / own[i]),
-            float(np.linalg.norm(widths[i] * own) / abs(own[i])),
+            float(stiffness[i] @ share / share[i]),
+            float(np.linalg.norm(widths[i] * share) / abs(share[i])),
         )
-        for i, own in enumerate(ways)
-        if own[i] ** 2 >= LEAST_SHARE
+        for i, share in enumerate(ways)
+        if share[i] ** 2 >= LEAST_SHARE
     }
 
 
 def judge_spring(
-    found: Impedance, stiffness: float, last: Calibration | None
+    spring: Impedance, stiffness: float, last: Calibration | None
 ) -> tuple[list[Check], Calibration | None]:
-    """The checks, and `last` with its force constants corrected if they pass."""
-    readings = _readings(found)
+    """Return the checks, and `last` with its force constants corrected if they pass."""
+    readings = _readings(spring)
     if not (last and last.mapped):
         read = float(np.mean([value for value, _ in readings.values()]))
         return [
@@ -46,7 +46,7 @@ def judge_spring(
         ], None
     checks, axes = [], list(last.axes)
     for i, (read, width) in readings.items():
-        share = abs(found.stiffness_N_m[i][i] / read) ** 0.5
+        share = abs(spring.stiffness_N_m[i][i] / read) ** 0.5
         doubt = math.hypot(
             SPRING_DOUBT, width / stiffness, axes[i].stiffness_doubt_N_m / share / stiffness
         )

@@ -24,7 +24,7 @@ def buzz_band(stage: Stage) -> tuple[float, float]:
 
 
 class Passes:
-    """Along the diagonal from -`half` to +`half` and back, at each speed."""
+    """These go along the diagonal from -`half` to +`half` and back, at each speed."""
 
     def __init__(self, half_m: float, speeds: Sequence[float], dt: float) -> None:
         self._dt, self.start = dt, -(1 + 1j) * half_m
@@ -40,13 +40,14 @@ class Passes:
         self.steady: Plane = self.start + (1 + 1j) * np.cumsum(self._speed) * dt
 
     def wavering(self) -> Plane:
-        """Quicker and slower by turns, but never backwards, so that friction stays the same."""
+        """Return passes that are quicker and slower by turns. They never go back, so friction stays
+        the same."""
         rate, time = math.tau * WAVER_HZ, np.arange(len(self._speed)) * self._dt
         size = WAVER_M_S2 / rate**2 * np.tanh(WAVER_SHARE * self._speed * rate / WAVER_M_S2)
         return np.asarray(self.steady + (1 + 1j) * size * np.sin(rate * time))
 
     def buzz(self, stage: Stage) -> Plane:
-        """A force that rises in pitch along each leg, and shakes both carriages as much."""
+        """Return a force that rises in pitch along each leg, and shakes both carriages as much."""
         force = np.zeros(len(self._speed))
         for leg in self.legs:
             hertz = np.linspace(*buzz_band(stage), leg.stop - leg.start)
@@ -65,7 +66,7 @@ def gentle_shake(seconds: float, stage: Stage, rng: np.random.Generator) -> Plan
 
 
 def chirp(time: Array, rng: np.random.Generator) -> Plane:
-    """An exponential sweep, of even speed at low frequencies and even acceleration above."""
+    """Return an exponential sweep, of even speed at low frequencies and even acceleration above."""
     hertz = CHIRP_HZ[0] * (CHIRP_HZ[1] / CHIRP_HZ[0]) ** (time / time[-1])
     size = 1 / np.hypot(math.tau * hertz / 0.1, (math.tau * hertz) ** 2 / 1.6)
     offsets: Plane = (1 + 1j) * size * np.sin(math.tau * hertz.cumsum() * time[1])

@@ -73,7 +73,7 @@ def stroke(painter: QPainter, path: QPainterPath, paint: Paint, width: float) ->
 
 
 def cover(painter: QPainter, corner: complex, paint: Paint) -> None:
-    """The whole picture, whose corner is that far from its middle."""
+    """Paint the whole picture, whose corner is that far from its middle."""
     painter.fillRect(QRectF(point(-corner), point(corner)), _brush(paint))
 
 
@@ -103,15 +103,15 @@ def glow(painter: QPainter, at: complex, radius: float, colour: str | QColor, al
 
 def lines(points: Sequence[complex], closed: bool = False) -> QPainterPath:
     path = QPainterPath(point(points[0]))
-    for one in points[1:]:
-        path.lineTo(point(one))
+    for corner in points[1:]:
+        path.lineTo(point(corner))
     if closed:
         path.closeSubpath()
     return path
 
 
 def curve(points: Sequence[complex], closed: bool = False) -> QPainterPath:
-    """Smooth, and drawn towards each point."""
+    """Return a smooth curve that is drawn towards each point."""
     if closed:
         points = [(points[-1] + points[0]) / 2, *points, (points[-1] + points[0]) / 2]
     path = QPainterPath(point(points[0]))
@@ -129,7 +129,7 @@ def blob(rng: Random, at: complex, radius: float, rough: float = 0.15) -> QPaint
 
 
 def petal(base: complex, tip: complex, width: float = 0.36) -> QPainterPath:
-    """Also a leaf, or a fin."""
+    """Return the outline of a petal, which also serves for a leaf or a fin."""
     along, path = tip - base, QPainterPath(point(base))
     for end, side, near, far in ((tip, 1j, 0.15, 0.7), (base, -1j, 0.7, 0.15)):
         bulge = base + side * width * along
@@ -138,7 +138,7 @@ def petal(base: complex, tip: complex, width: float = 0.36) -> QPainterPath:
 
 
 def blossom(painter: QPainter, at: complex, radius: float, turn: float = 0.0) -> None:
-    """A water lily, from above."""
+    """Paint a water lily, as seen from above."""
     for layer, (size, count, colour) in enumerate(
         ((1.0, 9, "#e58fb0"), (0.78, 7, "#f6c3d6"), (0.52, 6, "#fff1f5"))
     ):
@@ -153,7 +153,7 @@ def anywhere(rng: Random, corner: complex) -> complex:
 
 
 def around_the_edge(rng: Random, corner: complex, clear: float) -> complex:
-    """Anywhere but within `clear` of the middle."""
+    """Return a random place that is not within `clear` of the middle."""
     while abs(at := anywhere(rng, corner)) < clear:
         pass
     return at
@@ -181,7 +181,7 @@ def placed(
 
 @contextmanager
 def painting(image: QImage) -> Iterator[tuple[QPainter, complex]]:
-    """A painter in units about the image's middle, and the image's corner."""
+    """Yield a painter in units about the image's middle, and the image's corner."""
     middle = complex(image.width(), image.height()) / 2
     unit = min(middle.real, middle.imag)
     with QPainter(image) as painter:

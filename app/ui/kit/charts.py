@@ -62,7 +62,7 @@ class ChartView(QWidget):
 
 
 def _narrow(section: Section) -> bool:
-    """Whether its table fits beside a map."""
+    """Return whether its table fits beside a map."""
     return 0 < len(section.table) <= 10 and len(section.table[0]) <= 5
 
 
@@ -86,7 +86,9 @@ class SectionView(QScrollArea):
         table = [Grid(section.title, section.table, whole=True)] if section.table else []
         if 0 < len(views) <= 2 and views[0].chart.square and _narrow(section):
             # A map grows only with the height, so it gets all of it.
-            rest = column(*((view, 9) for view in views[1:]), *table, *[None] * (len(views) == 1))
+            rest = column(
+                *((view, 9) for view in views[1:]), *table, *([None] if len(views) == 1 else [])
+            )
             layout.addLayout(row((views[0], 1), (rest, 1)), 1)
         else:
             grid = QGridLayout()

@@ -32,9 +32,9 @@ class SettingsFields(QObject):
 
     def __init__(self, settings: Iterable[Setting]) -> None:
         super().__init__()
-        self.settings = {one.name: one for one in settings}
-        self._fields = {name: _field(one) for name, one in self.settings.items()}
-        self.load({name: one.default for name, one in self.settings.items()})
+        self.settings = {setting.name: setting for setting in settings}
+        self._fields = {name: _field(setting) for name, setting in self.settings.items()}
+        self.load({name: setting.default for name, setting in self.settings.items()})
         for field in self._fields.values():
             if isinstance(field, QCheckBox):
                 field.toggled.connect(self.changed)
@@ -48,10 +48,12 @@ class SettingsFields(QObject):
 
     def form(self, card: str | None = None, indent: int = 0) -> QFormLayout:
         made = form({})
-        for name, one in self.settings.items():
-            if card in (None, one.card):
+        for name, setting in self.settings.items():
+            if card in (None, setting.card):
                 field = self._fields[name]
-                add_row(made, "" if isinstance(field, QCheckBox) else tr(one.label), field, indent)
+                add_row(
+                    made, "" if isinstance(field, QCheckBox) else tr(setting.label), field, indent
+                )
         return made
 
     def load(self, values: dict[str, Any]) -> None:

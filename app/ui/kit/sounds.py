@@ -16,7 +16,7 @@ BEAT_S = 0.11
 
 @dataclass(frozen=True)
 class Voice:
-    """A struck note."""
+    """This is a struck note."""
 
     hertz: float
     partials: tuple[tuple[float, float], ...]  # each a multiple of that, and its loudness
@@ -27,7 +27,8 @@ BELL = Voice(880.0, ((1, 1.0),), 0.07)
 
 
 def synthesised(voice: Voice, notes: Sequence[int], side: int, loudness: float) -> bytes:
-    """16-bit stereo. `side` is -1 for the left ear alone, and 1 for the right."""
+    """Return the notes as 16-bit stereo. `side` is -1 for the left ear alone, and 1 for the
+    right."""
     time = np.arange(round(RATE * (BEAT_S * len(notes) + 5 * voice.ring_s))) / RATE
     tone = np.zeros(len(time))
     for beat, semitones in enumerate(notes):

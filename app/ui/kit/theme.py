@@ -22,7 +22,7 @@ def colour(ink: Ink, alpha: float = 1.0) -> QColor:
 
 
 def _mixed(ink: Ink, share: float) -> str:
-    """That share of an ink on the paper."""
+    """Return that share of an ink on the paper."""
     a, b = colour(ink), colour(Ink.PAPER)
     parts = zip((a.red(), a.green(), a.blue()), (b.red(), b.green(), b.blue()), strict=True)
     return "#" + "".join(f"{round(share * x + (1 - share) * y):02x}" for x, y in parts)
@@ -53,10 +53,10 @@ def apply(choice: str) -> None:
         "blue": (role.Highlight, role.Link, role.Accent),
         "faint": (role.PlaceholderText,),
     }.items():
-        for one in roles:
-            palette.setColor(one, QColor(names[name]))
+        for colour_role in roles:
+            palette.setColor(colour_role, QColor(names[name]))
             if name == "text":
-                palette.setColor(QPalette.ColorGroup.Disabled, one, QColor(names["edge"]))
+                palette.setColor(QPalette.ColorGroup.Disabled, colour_role, QColor(names["edge"]))
     font = QFont(FAMILY)
     font.setPixelSize(15)
     application.setFont(font)

@@ -21,7 +21,8 @@ from app.typed import read_date, tidied, with_point
 
 
 class NumberField(QDoubleSpinBox):
-    """Takes a decimal point or comma. Qt's own drops the one that is not local: 2,5 becomes 25."""
+    """It takes a decimal point or comma. Qt's own drops the one that is not local: 2,5 becomes
+    25."""
 
     def _bare(self, text: str) -> str:
         return tidied(text.removesuffix(self.suffix()))
@@ -49,7 +50,7 @@ class NumberField(QDoubleSpinBox):
 
 
 class DateField(QLineEdit):
-    """Reads 03/04/1951 in the local order, and shows the month in words while it is typed."""
+    """It reads 03/04/1951 in the local order, and shows the month in words while it is typed."""
 
     def __init__(self, day: date | None = None, calendar: bool = True) -> None:
         super().__init__()

@@ -24,7 +24,7 @@ from PySide6.QtWidgets import (
     QTableWidgetItem,
     QVBoxLayout,
     QWidget,
-)  # fmt: skip
+)
 
 from app.language import worded
 from app.ui.kit.typed_fields import NumberField
@@ -96,7 +96,7 @@ def spin(
 
 class Bar(QProgressBar):
     def setValue(self, value: int) -> None:
-        """Paints with the next frame. Qt's own paints at once, which costs a frame's time."""
+        """Paint with the next frame. Qt's own paints at once, which costs a frame's time."""
         if value != self.value():
             self.setUpdatesEnabled(False)
             super().setValue(value)
@@ -169,7 +169,7 @@ def scrolling(content: QWidget) -> QScrollArea:
 
 
 def question(parent: QWidget, text: str, yes: str) -> tuple[QMessageBox, QPushButton]:
-    """The box, and its button that agrees."""
+    """Return the box, and its button that agrees."""
     box = QMessageBox(QMessageBox.Icon.Warning, "Armloop", worded(text), parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     agree = box.addButton(yes, QMessageBox.ButtonRole.DestructiveRole)
@@ -185,7 +185,7 @@ def confirmed(parent: QWidget, text: str, yes: str) -> bool:
 
 
 class Grid(QTableWidget):
-    """A read-only table. With `whole`, it is as tall as its rows, and its page scrolls."""
+    """This is a read-only table. With `whole`, it is as tall as its rows, and its page scrolls."""
 
     def __init__(self, name: str, rows: Sequence[Sequence[str]] = (), whole: bool = False) -> None:
         super().__init__()

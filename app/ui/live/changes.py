@@ -14,8 +14,8 @@ from app.session.controls import State, Swap, View
 from app.ui.kit.widgets import button
 
 
-class Changes:
-    """One menu; and beside Armloop's advice to rest, a button that takes it."""
+class ChangeMenu:
+    """It has the menu of changes, and the button that takes Armloop's advice to rest."""
 
     def __init__(self, ask: Callable[[Swap], None]) -> None:
         self._ask, self._step = ask, 0

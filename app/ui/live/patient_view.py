@@ -29,8 +29,10 @@ def for_the_patient(backdrop: Backdrop, frame: Frame) -> tuple[Backdrop, Frame]:
     return backdrop, replace(frame, force=0j, waiting=waiting)
 
 
-def other_monitor(own: QWidget) -> QScreen | None:
-    return next((screen for screen in QGuiApplication.screens() if screen != own.screen()), None)
+def other_monitor(therapists: QWidget) -> QScreen | None:
+    return next(
+        (screen for screen in QGuiApplication.screens() if screen != therapists.screen()), None
+    )
 
 
 class PatientWords(QFrame):
@@ -74,7 +76,7 @@ class PatientWords(QFrame):
 
 
 class PatientWindow(QFrame):
-    """Fills a second monitor. It never shares the therapist's, where it would cover Stop."""
+    """It fills a second monitor. It never shares the therapist's, where it would cover Stop."""
 
     def __init__(self, therapists: QWidget) -> None:
         super().__init__(therapists, Qt.WindowType.Window)

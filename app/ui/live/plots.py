@@ -55,7 +55,7 @@ class Plots(QWidget):
         self.setLayout(column(self._view))
 
     def reset(self) -> None:
-        """Empty, and in the present colours."""
+        """Empty the plots, and give them the present colours."""
         self._view.setBackground(theme.colour(Ink.PAPER))
         for strip, plot in zip(self.strips, self._plots, strict=True):
             plot.setTitle(strip.title, color=theme.colour(Ink.TEXT), size="14px", justify="left")

@@ -23,7 +23,7 @@ from app.ui.kit.sounds import Sounds
 from app.ui.kit.widgets import button, card, column, label, named, panel, progress, row, tell
 from app.ui.live.answers import Answers
 from app.ui.live.buttons import Buttons
-from app.ui.live.changes import Changes
+from app.ui.live.changes import ChangeMenu
 from app.ui.live.easing import EaseOff
 from app.ui.live.gauge import GaugeBar
 from app.ui.live.patient_view import (
@@ -72,7 +72,7 @@ class LiveScreen(QWidget):
         self.coming, self.advice = label(look="faint"), label(look="notice")
         self.advice.hide()
         self.total_left = label(look="heading", wrap=False)
-        self.gauge, self.changes = GaugeBar(), Changes(app_state.ask)
+        self.gauge, self.changes = GaugeBar(), ChangeMenu(app_state.ask)
         self.buttons = Buttons(app_state.ask)
         self.answers, self.ease_off = Answers(app_state.ask), EaseOff(app_state.ask)
         self.patient_view = button(tr("Patient's &view"), self._switch_view)
@@ -82,11 +82,19 @@ class LiveScreen(QWidget):
         self.sound.toggled.connect(lambda on: app_state.remember(sound=on))
 
         guide = card(
-            "", row((self.title, 1), self.left), self.progress,
-            row(self.total_left, (self.coming, 1), self.changes.button), self.say, self.notice,
-            row((self.advice, 1), self.changes.rest), self.gauge, self.answers,
-            self.buttons.layout, self.ease_off, row((self.event_line, 3), (self.tuning, 2)),
-        )  # fmt: skip
+            "",
+            row((self.title, 1), self.left),
+            self.progress,
+            row(self.total_left, (self.coming, 1), self.changes.button),
+            self.say,
+            self.notice,
+            row((self.advice, 1), self.changes.rest),
+            self.gauge,
+            self.answers,
+            self.buttons.layout,
+            self.ease_off,
+            row((self.event_line, 3), (self.tuning, 2)),
+        )
         task = card("", row((self.who, 1), self.sound, self.patient_view), (self.display, 1))
         self._below = QStackedWidget()
         self._below.addWidget(self._make_plots())
@@ -140,7 +148,7 @@ class LiveScreen(QWidget):
         )
         self.run, self._traces, self._shown = run, Traces(), None
         plan = run.plan
-        self._who = plan.patient.name + tr(" · simulated") * plan.robot.simulated
+        self._who = plan.patient.name + (tr(" · simulated") if plan.robot.simulated else "")
         if getattr(plan.robot, "patient", None) == MOUSE:
             self._who += tr(" · move the mouse over the picture to lead the hand")
         self.display.prepare(plan.stage.travel_m, plan.patient.screen)
@@ -189,9 +197,9 @@ class LiveScreen(QWidget):
         if bool(lock) == self._covered:
             return
         self._covered = bool(lock)
-        for own in (self._guide, self.sound, self.patient_view):
-            own.setEnabled(not lock)
-            own.setVisible(not lock)
+        for control in (self._guide, self.sound, self.patient_view):
+            control.setEnabled(not lock)
+            control.setVisible(not lock)
         if lock:
             self._faced_before = self._facing_patient
         self._face_patient(bool(lock) or self._faced_before)
@@ -216,21 +224,33 @@ class LiveScreen(QWidget):
             waiting = WAITING if now["waiting"] else ""
             trail = [point for point in recent["position"].tolist() if cmath.isfinite(point)]
             frame = Frame(
-                complex(now["position"]), complex(now["target"]), trail, waiting,
-                complex(now["hand_force"]), bool(now["hand_force_sure"]),
-                Instruction(now["instruction"]), picture.moving_shapes(size),
+                complex(now["position"]),
+                complex(now["target"]),
+                trail,
+                waiting,
+                complex(now["hand_force"]),
+                bool(now["hand_force_sure"]),
+                Instruction(now["instruction"]),
+                picture.moving_shapes(size),
                 float(now["clock"]),
                 complex(now["sway"]),
-            )  # fmt: skip
+            )
             self._traces.add(now, view)
         helps = tuple(view.weights.sector_help()) if view.weights else ()
         reach, sketch = run.plan.history.guided_reach, view.sketch
         if reach is not self._reach:
             self._reach, self._walls = reach, tuple(reach.corners()) if reach else ()
         backdrop = Backdrop(
-            view.path, helps, picture.still_shapes(size), self._walls, True, sketch.points,
-            sketch.strokes, run.plan.patient.screen, HIDDEN if picture.hand_hidden else "",
-        )  # fmt: skip
+            view.path,
+            helps,
+            picture.still_shapes(size),
+            self._walls,
+            True,
+            sketch.points,
+            sketch.strokes,
+            run.plan.patient.screen,
+            HIDDEN if picture.hand_hidden else "",
+        )
         if view.kind == REST and view.coming:
             if view.coming != self._preview[0]:
                 shown = planned([view.coming], run.plan.prescription, run.plan.history)

@@ -161,8 +161,8 @@ class ClinicScreen(QWidget):
 
     def _offer(self) -> None:
         access = self._app_state.records.access
-        for one in (self.name, self.paper, self.system, self.pick_logo, self.drop_logo):
-            one.setEnabled(access.allows(Right.SETTINGS))
+        for control in (self.name, self.paper, self.system, self.pick_logo, self.drop_logo):
+            control.setEnabled(access.allows(Right.SETTINGS))
         self.restore.setEnabled(access.allows(Right.RESTORE))
         self.research.setEnabled(access.allows(Right.COPY_OUT))
         self.audit.setVisible(access.allows(Right.AUDIT))

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import (
     QLineEdit,
     QPlainTextEdit,
     QWidget,
-)  # fmt: skip
+)
 
 from app.clinic.editing import Clash
 from app.clinic.patient import Patient, Scale, Score, Screen, Seating, Side, WeeklyDose
@@ -53,9 +53,11 @@ class FormDialog(QDialog):
 
 class PatientDialog(FormDialog):
     def __init__(
-        self, parent: QWidget, patient: Patient | None,
+        self,
+        parent: QWidget,
+        patient: Patient | None,
         save: Callable[[Patient, Patient, str], object],
-    ) -> None:  # fmt: skip
+    ) -> None:
         """`save` gets the patient as edited and as found, and the reason."""
         self._seen = old = patient or Patient("-", "-")
         self._store = save
@@ -83,10 +85,14 @@ class PatientDialog(FormDialog):
         self.needs.load(vars(old.screen))
         self.weekly.load(vars(old.weekly))
         who = {
-            tr("Name"): self.name, tr("ID"): self.id, tr("Date of birth"): self.born,
-            tr("Affected side"): self.side, tr("Date of the stroke"): self.stroke_on,
-            tr("Diagnosis"): self.diagnosis, tr("Precautions"): self.precautions,
-        }  # fmt: skip
+            tr("Name"): self.name,
+            tr("ID"): self.id,
+            tr("Date of birth"): self.born,
+            tr("Affected side"): self.side,
+            tr("Date of the stroke"): self.stroke_on,
+            tr("Diagnosis"): self.diagnosis,
+            tr("Precautions"): self.precautions,
+        }
         seat = column(
             label(tr("Arm and seat"), "heading"),
             self.seating.form(),

@@ -68,7 +68,9 @@ class FileColumns(QWidget):
     def _add(self, table: Table, role: str) -> None:
         blank = tr("None") if role.startswith("target") else tr("Choose a column")
         names = {"": tr("None: give the rate") if role == "time" else blank}
-        names |= {one.name: one.name for one in table.columns if one.numeric}
+        names |= {
+            candidate.name: candidate.name for candidate in table.columns if candidate.numeric
+        }
         symbols = {"": tr("Unit?")} | {unit.symbol: unit.symbol for unit in units_for(role)}
         columns = choice(names, self._guesses.get(role))
         units = choice(symbols | ({FRAMES: tr("frames")} if role == "time" else {}))
@@ -104,9 +106,9 @@ class FileColumns(QWidget):
             return
         like = self._table.column(name)
         for axis in {"y", "z"} & set(self.roles) if like.role == "x" else ():
-            found = Candidates(self._table, {}).of([axis], like=like)
-            if len(found) == 1 and found[0].owner == like.owner:
-                choose(self.roles[axis][0], found[0].name)
+            matches = Candidates(self._table, {}).of([axis], like=like)
+            if len(matches) == 1 and matches[0].owner == like.owner:
+                choose(self.roles[axis][0], matches[0].name)
 
     @property
     def _by_rate(self) -> bool:

@@ -36,7 +36,7 @@ from app.ui.kit.widgets import (
     scrolling,
     spin,
     tell,
-)  # fmt: skip
+)
 from app.ui.screens.file_columns import INDENT, FileColumns
 
 T = TypeVar("T")
@@ -55,7 +55,7 @@ def _analysed(
     as_recorded: bool,
     method: str,
 ) -> tuple[Section, dict[int | str, str], int | None]:
-    """The result, the trials to offer, and the one that was taken."""
+    """Return the result, the trials to offer, and the one that was taken."""
     numbers, as_one = trials_of(table, purpose, given)
     trials: dict[int | str, str] = {"": tr("All as one")} if as_one else {}
     trials |= {number: str(number) for number in numbers}
@@ -134,9 +134,16 @@ class FilesScreen(QWidget):
             {tr("From"): self.start, tr("To"): self.end, tr("Method"): self.method}, INDENT
         )
         body = column(
-            row(self.open, (self.file, 1)), self._top, self.columns, self._options, self.mend,
-            self.reverse, self.subtract, None, row((self.analyse, 1), self.trends),
-        )  # fmt: skip
+            row(self.open, (self.file, 1)),
+            self._top,
+            self.columns,
+            self._options,
+            self.mend,
+            self.reverse,
+            self.subtract,
+            None,
+            row((self.analyse, 1), self.trends),
+        )
         body.setSpacing(6)
         left = scrolling(card("", body))
         left.setFixedWidth(430)
@@ -149,10 +156,15 @@ class FilesScreen(QWidget):
         for box in (self.sheet, self.decimal):
             box.activated.connect(lambda: self._read(self.sheet.currentData()))
         for changed in (
-            self.columns.changed, self.trial.activated, self.method.activated, self.mend.clicked,
-            self.reverse.clicked, self.subtract.clicked, self.start.valueChanged,
+            self.columns.changed,
+            self.trial.activated,
+            self.method.activated,
+            self.mend.clicked,
+            self.reverse.clicked,
+            self.subtract.clicked,
+            self.start.valueChanged,
             self.end.valueChanged,
-        ):  # fmt: skip
+        ):
             changed.connect(self._follow)
 
     @property
@@ -253,9 +265,13 @@ class FilesScreen(QWidget):
             calibration = self._app_state.records.calibrations.latest(spec)
             stage = calibration.applied_to(spec.stage) if calibration else spec.stage
         return FitOptions(
-            self.method.currentData(), self.reverse.isChecked(), stage, None,
-            self.start.value() or None, self.end.value() or None,
-        )  # fmt: skip
+            self.method.currentData(),
+            self.reverse.isChecked(),
+            stage,
+            None,
+            self.start.value() or None,
+            self.end.value() or None,
+        )
 
     def _analyse(self) -> None:
         table, purpose, as_recorded = self._table, self._purpose, not self.mend.isChecked()

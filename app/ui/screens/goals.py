@@ -21,11 +21,14 @@ class GoalDialog(FormDialog):
         )
         starts = tr("−1: some function"), tr("−2: could not be worse")
         self.start = choice(dict(zip(STARTS, starts, strict=True)), old.start)
-        self.level = choice({one: goals.level(one) for one in (None, *LEVELS)}, old.level)
+        self.level = choice({grade: goals.level(grade) for grade in (None, *LEVELS)}, old.level)
         fields = {
-            tr("Expected outcome"): self.text, tr("Important"): self.importance,
-            tr("Difficult"): self.difficulty, tr("At the start"): self.start, tr("Now"): self.level,
-        }  # fmt: skip
+            tr("Expected outcome"): self.text,
+            tr("Important"): self.importance,
+            tr("Difficult"): self.difficulty,
+            tr("At the start"): self.start,
+            tr("Now"): self.level,
+        }
         super().__init__(parent, tr("Goal"), form(fields), lambda: save(self._goal()))
         self.setMinimumWidth(620)
 
@@ -49,15 +52,15 @@ class GoalsView(QFrame):
         buttons = row(self.add, self.rate, self.remove, (self.attained, 1))
         self.setLayout(column(self.grid, buttons, margin=12))
 
-    def show_goals(self, own: Goals) -> None:
-        self._goals = own
-        self.grid.show_rows(goals.table(own))
-        self.attained.setText(goals.sentence(own))
+    def show_goals(self, patients_goals: Goals) -> None:
+        self._goals = patients_goals
+        self.grid.show_rows(goals.table(patients_goals))
+        self.attained.setText(goals.sentence(patients_goals))
         self._offer()
 
     def _offer(self) -> None:
-        for one in (self.rate, self.remove):
-            one.setEnabled(len(self.grid.chosen_rows()) == 1)
+        for action in (self.rate, self.remove):
+            action.setEnabled(len(self.grid.chosen_rows()) == 1)
 
     def _edit(self, place: int) -> None:
         before, (old, *after) = self._goals[:place], self._goals[place:] or (Goal(""),)

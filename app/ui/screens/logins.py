@@ -43,32 +43,38 @@ class ProtectDialog(SlowDialog):
             "cannot be undone. You become the first administrator, and get a recovery key to print."
         )
         super().__init__(
-            parent, app_state.jobs, tr("Protect this clinic"),
+            parent,
+            app_state.jobs,
+            tr("Protect this clinic"),
             column(label(about), form({tr("Your name"): self.name, **self.new.fields})),
-            lambda: partial(app_state.records.protect, self.new.of(self.name.text())), done,
-        )  # fmt: skip
+            lambda: partial(app_state.records.protect, self.new.of(self.name.text())),
+            done,
+        )
         self.ok.setText(tr("Protect"))
 
 
 class PasswordDialog(SlowDialog):
-    """One's own, or with a `name`, the one that an administrator resets."""
+    """It changes the user's own password. With a `name`, an administrator resets that user's."""
 
     def __init__(self, parent: QWidget, app_state: AppState, name: str = "") -> None:
         self.old, self.new = password_field(), NewPassword()
-        users, own = app_state.records.users, app_state.records.access.name
+        users, signed_in = app_state.records.users, app_state.records.access.name
 
         def prepare() -> Callable[[], None]:
-            password = self.new.of(name or own).password
+            password = self.new.of(name or signed_in).password
             if name:
                 return partial(users.reset_password, name, password)
             return partial(users.change_password, self.old.text(), password)
 
         fields = ({} if name else {tr("Present password"): self.old}) | self.new.fields
         super().__init__(
-            parent, app_state.jobs, tr("Reset a password") if name else tr("Change my password"),
-            column(label(name or own, "heading"), form(fields)), prepare,
+            parent,
+            app_state.jobs,
+            tr("Reset a password") if name else tr("Change my password"),
+            column(label(name or signed_in, "heading"), form(fields)),
+            prepare,
             lambda _: app_state.said.emit(tr("The password is changed.")),
-        )  # fmt: skip
+        )
 
 
 class NewUserDialog(SlowDialog):
@@ -118,8 +124,8 @@ class UsersDialog(QDialog):
 
     def _offer(self) -> None:
         chosen = bool(self.list.chosen_rows())
-        for one in (self.reset, self.role, self.remove):
-            one.setEnabled(chosen)
+        for action in (self.reset, self.role, self.remove):
+            action.setEnabled(chosen)
         demotes = chosen and self._chosen.role is Role.ADMINISTRATOR
         self.role.setText(tr("&Make a therapist") if demotes else tr("&Make an administrator"))
 
@@ -141,11 +147,11 @@ class UsersDialog(QDialog):
             self._change(partial(self._users.remove, name))
 
     def _change(self, change: Callable[[], None]) -> None:
-        own = self._chosen.name == self._app_state.records.access.name
+        is_self = self._chosen.name == self._app_state.records.access.name
         try:
             change()
         except ArmloopError as error:
             return tell(self.problem, str(error))
-        if own:  # who may then no longer be here
+        if is_self:  # who may then no longer be here
             return self.accept()
         self._load()

@@ -19,9 +19,13 @@ _DAY_FIRST = {"": None, "day": True, "month": False}
 
 class ImportDialog(FormDialog):
     def __init__(
-        self, parent: QWidget, app_state: AppState, path: Path, listed: WardList,
+        self,
+        parent: QWidget,
+        app_state: AppState,
+        path: Path,
+        listed: WardList,
         done: Callable[[], object],
-    ) -> None:  # fmt: skip
+    ) -> None:
         self._app_state, self._path, self._done = app_state, path, done
         self.order = choice(
             {
@@ -35,9 +39,14 @@ class ImportDialog(FormDialog):
         self._read, self._warnings = label(look="faint"), label(look="notice")
         dates = form({tr("Order of the dates"): self.order})
         body = column(
-            self._warnings, dates, self._adding, (self.to_add, 3), self._skipping,
-            (self.to_skip, 2), self._read,
-        )  # fmt: skip
+            self._warnings,
+            dates,
+            self._adding,
+            (self.to_add, 3),
+            self._skipping,
+            (self.to_skip, 2),
+            self._read,
+        )
         super().__init__(parent, tr("Import {name}", name=path.name), body, self._add)
         dates.setRowVisible(self.order, listed.order_open)
         self.order.currentIndexChanged.connect(self._read_again)

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import (
     QListWidgetItem,
     QStackedWidget,
     QWidget,
-)  # fmt: skip
+)
 
 from app.clinic.patient import Patient
 from app.errors import ArmloopError
@@ -80,10 +80,12 @@ class PatientsScreen(QWidget):
                 self.list.setCurrentItem(item)
         self.list.blockSignals(False)
         self._unjudged = [
-            one for one in enumerate(patients) if not (searching and one[1].id in self._outlooks)
+            numbered
+            for numbered in enumerate(patients)
+            if not (searching and numbered[1].id in self._outlooks)
         ][::-1]
         self._judging.start()
-        tell(self.more, tr("Search to find more.") * (len(patients) == LISTED))
+        tell(self.more, (tr("Search to find more.") if len(patients) == LISTED else ""))
         nobody = (
             tr("No patient matches.")
             if text
@@ -97,7 +99,8 @@ class PatientsScreen(QWidget):
         return f"{patient.name}\n" + " · ".join([patient.id, *notes])
 
     def _judge_one(self) -> None:
-        """One patient at a time, so that the list appears at once, and never beside a session."""
+        """Judge one patient at a time, so that the list appears at once. Never do so beside a
+        session."""
         if not self._unjudged or self._app_state.work or not self._app_state.jobs.idle:
             self._judging.setInterval(WAITING_MS)
             if not self._unjudged:

@@ -131,7 +131,8 @@ class PrepareScreen(QWidget):
         self._check()
 
     def _minutes_of(self, last: Programme) -> float | None:
-        """Last time's length, if that was the chosen built-in programme fitted to another time."""
+        """Return last time's length, if that was the chosen built-in programme fitted to another
+        time."""
         chosen, _ = self._programmes[self.programme.currentData()]
         built_in = chosen in registry.kinds().programmes.values()
         if not (built_in and _in_minutes(chosen) and chosen.name == last.name and chosen != last):
@@ -164,16 +165,20 @@ class PrepareScreen(QWidget):
         self._prefill(keep_edits=True)
         self._check()
 
-    def _list_programmes(self, chosen: str, own: bool) -> None:
-        """With `own`, the patient's programme of that name is chosen if there is one."""
+    def _list_programmes(self, chosen: str, prefer_patients: bool) -> None:
+        """List the programmes. With `prefer_patients`, choose the patient's of that name if there
+        is one."""
         saved, named = self._app_state.records.programmes, tr("{} (this patient's)").format
         mine = saved.of_patient(self._record.patient.id)
-        self._programmes = {named(one.name): (one, True) for one in mine}
-        self._programmes |= {one.name: (one, False) for one in saved.all()}
-        chosen = named(chosen) if own and named(chosen) in self._programmes else chosen
+        self._programmes = {named(programme.name): (programme, True) for programme in mine}
+        self._programmes |= {programme.name: (programme, False) for programme in saved.all()}
+        chosen = named(chosen) if prefer_patients and named(chosen) in self._programmes else chosen
         fill(
             self.programme,
-            {name: name if own else one.label for name, (one, own) in self._programmes.items()},
+            {
+                name: name if is_patients else programme.label
+                for name, (programme, is_patients) in self._programmes.items()
+            },
             chosen,
         )
 
@@ -190,11 +195,13 @@ class PrepareScreen(QWidget):
         fast = robot.simulated and self.fast.isChecked()
         robot = replace(robot, recovery=robot.recovery * (patient == robot.sim_patient))
         return SessionRequest(
-            self._record.patient.id, self.form.prescription(),
+            self._record.patient.id,
+            self.form.prescription(),
             replace(robot, sim_patient=patient, fast=fast),
-            self._programmes[self.programme.currentData()][0], self.therapist.text().strip(),
+            self._programmes[self.programme.currentData()][0],
+            self.therapist.text().strip(),
             minutes=self._minutes,
-        )  # fmt: skip
+        )
 
     def _check(self) -> None:
         problem, above_last_time, self._proposal = "", "", None
@@ -233,7 +240,8 @@ class PrepareScreen(QWidget):
         self.fit.setVisible(self._proposal is not None)
 
     def _brief(self) -> ArmHistory:
-        """Whether or not the form is valid."""
+        """Show the cautions and walls, whether or not the form is valid, and return the arm's
+        history."""
         patient, sessions = self._record.patient, self._record.sessions
         arm, simulated, known = self.form.side, self._usual_robot().simulated, ArmHistory()
         if arm:
@@ -272,14 +280,14 @@ class PrepareScreen(QWidget):
             request = replace(self._request(), programme=programme, minutes=None)
             return request.plan(records, self._record.sessions).seconds()
 
-        def show(name: str = registry.programme().name, own: bool = False) -> None:
-            self._list_programmes(name, own)
+        def show(name: str = registry.programme().name, for_patient: bool = False) -> None:
+            self._list_programmes(name, for_patient)
             self._change_programme()
 
-        start, own = self._programmes[self.programme.currentData()]
+        start, is_patients = self._programmes[self.programme.currentData()]
         with suppress(ArmloopError):  # as it is shown, fitted to the minutes
             start = self._request().plan(records, self._record.sessions).programme
-        editor = ProgrammeEditor(self, records, patient_id, start, own, seconds)
+        editor = ProgrammeEditor(self, records, patient_id, start, is_patients, seconds)
         editor.saved.connect(show)
         editor.deleted.connect(show)
         editor.open()

@@ -32,16 +32,16 @@ class PrescriptionForm(QWidget):
         """Grey out what this programme does not use."""
         asked = with_values(registry.kinds().prescription(), self._values())
         groups: list[tuple[type | None, list[Step]]] = [
-            (one.settings, [step for step in programme.steps if step.kind in one.steps])
-            for one in registry.choices()
+            (offered.settings, [step for step in programme.steps if step.kind in offered.steps])
+            for offered in registry.choices()
         ]
         groups.append((Therapy, [step for step in programme.steps if step.kind.exercises]))
-        along = [steps for own, steps in groups if own and issubclass(own, StretchLine)]
+        along = [steps for model, steps in groups if model and issubclass(model, StretchLine)]
         groups.append((StretchLine, [step for steps in along for step in steps]))
         for settings, steps in groups:
-            for one in declared(settings) if settings else ():
-                used = any(not one.used or one.used(asked, step) for step in steps)
-                self.fields[one.name].setEnabled(used)
+            for setting in declared(settings) if settings else ():
+                used = any(not setting.used or setting.used(asked, step) for step in steps)
+                self.fields[setting.name].setEnabled(used)
 
     @property
     def side(self) -> Side | None:
@@ -51,7 +51,7 @@ class PrescriptionForm(QWidget):
         return {name: value for name, value in self.fields.values().items() if name != "arm"}
 
     def load(self, prescription: Prescription, keep_edits: bool = False) -> None:
-        """All but the arm. What was typed since the last load may stay."""
+        """Fill in everything but the arm. What was typed since the last load may stay."""
         shown, new = self._values(), values_of(prescription)
         edits = {name: now for name, now in shown.items() if now != self._loaded[name]}
         with QSignalBlocker(self.fields):

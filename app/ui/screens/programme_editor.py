@@ -27,17 +27,25 @@ class ProgrammeEditor(FormDialog):
     deleted = Signal()
 
     def __init__(
-        self, parent: QWidget, records: Records, patient_id: str, start: Programme, own: bool,
+        self,
+        parent: QWidget,
+        records: Records,
+        patient_id: str,
+        start: Programme,
+        for_patient: bool,
         seconds: Callable[[Programme], list[float]],
-    ) -> None:  # fmt: skip
-        """`own` is whether `start` is the patient's. `seconds` times each step, or raises."""
+    ) -> None:
+        """`for_patient` says whether `start` is the patient's. `seconds` times each step, or
+        raises."""
         self._programmes, self._seconds, self._steps = (
             records.programmes,
             seconds,
             list(start.steps),
         )
-        built_in = not own and start.name in (p.name for p in registry.kinds().programmes.values())
-        self._was = "" if built_in else start.name, patient_id if own or built_in else ""
+        built_in = not for_patient and start.name in (
+            p.name for p in registry.kinds().programmes.values()
+        )
+        self._was = "" if built_in else start.name, patient_id if for_patient or built_in else ""
         self.name = QLineEdit(self._was[0], placeholderText=tr("A name for this programme"))
         owners = {patient_id: tr("This patient"), "": tr("The whole clinic")}
         self.owner = choice(owners, self._was[1])
@@ -52,9 +60,10 @@ class ProgrammeEditor(FormDialog):
         self.delete.setEnabled(not built_in)
         chain = column(
             form({tr("Name"): self.name, tr("Belongs to"): self.owner}),
-            (self.steps, 1), self.total,
+            (self.steps, 1),
+            self.total,
             row(self.add, self.up, self.down, self.remove, None, self.delete),
-        )  # fmt: skip
+        )
         chosen = card(tr("The chosen step"), (self.step, 1))
         super().__init__(parent, tr("Programme"), row((chain, 3), (chosen, 2)), self._store)
         self._untouched = self._state()
@@ -71,7 +80,9 @@ class ProgrammeEditor(FormDialog):
         programme, owner = self._state()
         taken = tr("There is already a programme {}: choose another name.")
         others = self._programmes.of_patient(owner) if owner else self._programmes.of_clinic()
-        if (programme.name, owner) != self._was and programme.name in (one.name for one in others):
+        if (programme.name, owner) != self._was and programme.name in (
+            other.name for other in others
+        ):
             raise ArmloopError(taken.format(programme.name))
         self._programmes.save(programme, owner)
         self.saved.emit(programme.name, bool(owner))

@@ -47,7 +47,7 @@ class ProgressView(QScrollArea):
             ]
         for section in self.sections:
             parts += [label(section.title, "heading"), self._charts(section)]
-            parts += [label(section.text, "faint")] * bool(section.text)
+            parts += [label(section.text, "faint")] if section.text else []
         if old := self.takeWidget():  # it may hold the chart whose click led here
             old.deleteLater()
         self.setWidget(panel(column(*parts, None, margin=16)))

@@ -31,11 +31,14 @@ class ProtectionCard(QFrame):
         self._idle_row = panel(row(form({tr("Lock when idle for"): self.idle}), None), "")
         self.setLayout(
             column(
-                label(tr("Log-ins and encryption"), "heading"), self.state, self.warning,
-                row(self.protect, self.password, self.users, self.key, None), self._idle_row,
+                label(tr("Log-ins and encryption"), "heading"),
+                self.state,
+                self.warning,
+                row(self.protect, self.password, self.users, self.key, None),
+                self._idle_row,
                 margin=12,
             )
-        )  # fmt: skip
+        )
 
     def load(self) -> None:
         records = self._app_state.records
@@ -54,12 +57,13 @@ class ProtectionCard(QFrame):
         unseen = administers and records.users.key_is_unseen()
         tell(
             self.warning,
-            records.protection.unfinished or tr("Nobody has kept the recovery key yet.") * unseen,
+            records.protection.unfinished
+            or (tr("Nobody has kept the recovery key yet.") if unseen else ""),
         )
         self.protect.setVisible(not (user or self._app_state.example))
         self.password.setVisible(bool(access.name))
-        for one in (self.users, self.key, self._idle_row):
-            one.setVisible(administers)
+        for control in (self.users, self.key, self._idle_row):
+            control.setVisible(administers)
         self.idle.setValue(access.idle_minutes)
 
     def _after(self, then: Callable[[], object] = lambda: None) -> Callable[[object], None]:

@@ -66,7 +66,9 @@ class RecordView(QWidget):
         self.progress.session_clicked.connect(self.session_opened)
         self.progress.all_wanted.connect(self._load_all)
         self.goals = GoalsView(
-            lambda own: self._save(replace(self._patient, goals=own), self._patient)
+            lambda changed_goals: self._save(
+                replace(self._patient, goals=changed_goals), self._patient
+            )
         )
         self.dose = SectionView(Section(""))
         self.sessions = Grid(tr("Sessions"))
@@ -161,18 +163,18 @@ class RecordView(QWidget):
 
     def _list_notes(self) -> None:
         patient, sessions = self._patient, self.record.sessions[::-1]
-        own = [
+        noted = [
             patient.precautions and tr("Precautions: {}").format(patient.precautions),
             patient.notes,
         ]
         rows = [
-            [moment(one.started_at) + tr(", voided") * one.voided, one.notes]
-            for one in sessions
-            if one.notes.strip()
+            [moment(session.started_at) + (tr(", voided") if session.voided else ""), session.notes]
+            for session in sessions
+            if session.notes.strip()
         ]
         nothing = "" if rows else tr("No notes. Add some under Edit, or below a session's results.")
         table = [[tr("Session"), tr("Notes")], *rows] if rows else []
-        text = "\n\n".join(filter(None, own)) or nothing
+        text = "\n\n".join(filter(None, noted)) or nothing
         self.notes.show_section(Section(tr("Notes"), text, table=table))
 
     def _offer(self) -> None:
@@ -259,5 +261,5 @@ class RecordView(QWidget):
 
         if self._partial:
             self._load_all()
-        first = min((one.day for one in self.record.counted), default=date.today())
+        first = min((session.day for session in self.record.counted), default=date.today())
         LetterDialog(self, first, self._comments.get(patient_id, ""), show).open()

@@ -43,10 +43,15 @@ class RecoveryKeyDialog(QDialog):
         lost = tr("With no password and no key, nobody can open the records.")
         self.setLayout(
             column(
-                label(lost, "heading"), card("", self.key), label(KEEP_THE_KEY), self.news,
-                self.problem, row(self.print_out, self.save, None, self.kept), margin=18,
+                label(lost, "heading"),
+                card("", self.key),
+                label(KEEP_THE_KEY),
+                self.news,
+                self.problem,
+                row(self.print_out, self.save, None, self.kept),
+                margin=18,
             )
-        )  # fmt: skip
+        )
         self._say("", warning)
         self.setMinimumWidth(660)
         self.finished.connect(self.deleteLater)

@@ -23,9 +23,12 @@ def _points(values: Array) -> list[complex]:
 
 class Replay(QWidget):
     def __init__(
-        self, labels: dict[int, str], load: Callable[[int], Recording], extent: float,
+        self,
+        labels: dict[int, str],
+        load: Callable[[int], Recording],
+        extent: float,
         first: int | None = None,
-    ) -> None:  # fmt: skip
+    ) -> None:
         super().__init__()
         self._load = load
         self._recording: Recording | None = None

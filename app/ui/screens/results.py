@@ -24,7 +24,8 @@ from app.ui.screens.replay import Replay
 
 
 def _named(recording: str) -> str:
-    """One that is stored under its kind of step is given that step's name."""
+    """Return a recording's name. One that is stored under its kind of step gets that step's
+    name."""
     kind = registry.kinds().steps.get(recording)
     return tr(kind.label) if kind and current() != ENGLISH else tr(recording)
 
@@ -94,7 +95,7 @@ class ResultsScreen(QWidget):
         self.reanalyse.setVisible(reanalysis.is_offered(records, session))
         said = [tr(e.text) for e in session.events if e.kind in (EventKind.STOP, EventKind.WARNING)]
         worst = [tr(e.text) for e in session.stops if not e.by_therapist] or said
-        last = [text + tr(" More under Events.") * (len(said) > 1) for text in worst[-1:]]
+        last = [text + (tr(" More under Events.") if len(said) > 1 else "") for text in worst[-1:]]
         tell(self.notice, together([*standing.caveats(session), *last], "\n"))
         self._show_notes(self.keeper.text_of(session))
 

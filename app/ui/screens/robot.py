@@ -14,7 +14,7 @@ from app.reports.chart import Section
 from app.reports.sections import robot as sections
 from app.services.doctor import serial_ports
 from app.services.robots import SIMULATOR, RobotChoice
-from app.services.setup import Outcome, SetUpRun, Task
+from app.services.setup import SetUpResult, SetUpRun, Task
 from app.session.calibration.advice import on_calibration
 from app.ui.app_state import AppState
 from app.ui.kit.charts import SectionView
@@ -36,7 +36,7 @@ from app.ui.kit.widgets import (
     scrolling,
     spin,
     tell,
-)  # fmt: skip
+)
 
 FRAMES_PER_READOUT = 10
 
@@ -150,8 +150,8 @@ class RobotScreen(QWidget):
             field.setEnabled(free and not self._app_state.example)
         for field in (self.port, self.find_ports):
             field.setEnabled(free and real)
-        for one in self.tasks.values():
-            one.setEnabled(free or self._watching)
+        for task_button in self.tasks.values():
+            task_button.setEnabled(free or self._watching)
         self.tasks[Task.WATCH].setText(tr("Disc&onnect") if self._watching else tr("C&onnect"))
         if free:
             self.status.setText(
@@ -167,8 +167,10 @@ class RobotScreen(QWidget):
             spec = self._robot().empty()
             made = self._app_state.records.calibrations.latest(spec)
             text = tr("This robot has not been calibrated yet.")
-            text += " " + tr("The simulator works without.") * (
-                spec.simulated and not spec.stage.flawed
+            text += " " + (
+                tr("The simulator works without.")
+                if spec.simulated and not spec.stage.flawed
+                else ""
             )
         except ArmloopError as error:
             made, text = None, str(error)
@@ -184,9 +186,10 @@ class RobotScreen(QWidget):
         ports = serial_ports()
         self.port.clear()
         self.port.addItems(list(ports))
-        found = "; ".join(f"{name}: {what}" for name, what in ports.items())
+        listing = "; ".join(f"{name}: {what}" for name, what in ports.items())
         self._tell(
-            found or tr("No USB serial port was found. Check the cable, or type the port's name."),
+            listing
+            or tr("No USB serial port was found. Check the cable, or type the port's name."),
         )
 
     def _browse(self) -> None:
@@ -225,12 +228,12 @@ class RobotScreen(QWidget):
         else:
             self._app_state.drive(work, partial(self._done, task), self._fail)
 
-    def _done(self, task: Task, outcome: Outcome) -> None:
+    def _done(self, task: Task, outcome: SetUpResult) -> None:
         if outcome.calibration:
             self._show_calibration()
             self.tabs.setCurrentIndex(0)
         if outcome.checks:
-            heading = tr("Against the calibration before.") * (task is Task.CALIBRATE)
+            heading = tr("Against the calibration before.") if task is Task.CALIBRATE else ""
             list(self.pages.values())[2].show_section(
                 Section("", heading, table=sections.check_table(outcome.checks))
             )

@@ -13,7 +13,7 @@ from app.ui.kit.settings_fields import SettingsFields
 from app.ui.kit.widgets import choice, choose, column, form
 
 INDENT = 80
-_EXERCISE = [one.name for one in declared(Exercise)]
+_EXERCISE = [setting.name for setting in declared(Exercise)]
 
 
 class StepForm(QWidget):
@@ -44,11 +44,11 @@ class StepForm(QWidget):
             signal.connect(self._edited)
 
     def load(self, step: Step) -> None:
-        own = {one.name: getattr(step, one.name) for one in declared(Step)}
+        step_values = {setting.name: getattr(step, setting.name) for setting in declared(Step)}
         with QSignalBlocker(self):
             choose(self.kind, step.kind)
             self.as_prescribed.setChecked(step.exercise is None)
-            self.fields.load(vars(step.exercise or Exercise()) | own)
+            self.fields.load(vars(step.exercise or Exercise()) | step_values)
         self._offer()
 
     def step(self) -> Step:
@@ -67,10 +67,13 @@ class StepForm(QWidget):
         kind = self._kinds[self.kind.currentData()]
         if not kind.exercises:
             return {"rest_s"} if kind == REST else set()
-        used, own = {"minutes", "speed_percent", "size_percent"}, not self.as_prescribed.isChecked()
-        if own:
+        used, has_exercise = (
+            {"minutes", "speed_percent", "size_percent"},
+            not self.as_prescribed.isChecked(),
+        )
+        if has_exercise:
             used |= {"mode"} if kind.game else set(_EXERCISE)
-        if not own or self.fields["mode"].currentData() == Mode.RESISTED:
+        if not has_exercise or self.fields["mode"].currentData() == Mode.RESISTED:
             used.add("resistance_Ns_m")
         return used if kind.game or self.fields["minutes"].value() else used | {"laps"}
 

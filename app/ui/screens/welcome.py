@@ -40,8 +40,8 @@ class WelcomeScreen(QWidget):
             ),
         }
         cards = [card(heading, label(text), None, go) for go, (heading, text) in ways.items()]
-        for one in cards:
-            one.setFixedSize(310, 200)
+        for option in cards:
+            option.setFixedSize(310, 200)
         middle = column(
             None,
             label(tr("Welcome to Armloop"), "huge"),

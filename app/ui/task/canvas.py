@@ -11,7 +11,7 @@ from app.ui.kit.painting import paint
 
 
 @dataclass
-class Picture:
+class Drawing:
     extent: float = 0.2  # m from the middle to the nearer edge
     still: list[Shape] = field(default_factory=list)
     moving: list[Shape] = field(default_factory=list)
@@ -21,13 +21,13 @@ class Picture:
         return self.still + self.moving
 
     def placing(self, canvas: QWidget) -> tuple[complex, float]:
-        """The middle, in pixels, and the pixels per metre."""
+        """Return the middle, in pixels, and the pixels per metre."""
         width, height = canvas.width(), canvas.height()
         return complex(width, height) / 2, max(min(width, height), 1) / (2 * self.extent)
 
 
 class PainterCanvas(QWidget):
-    def __init__(self, picture: Picture) -> None:
+    def __init__(self, picture: Drawing) -> None:
         super().__init__()
         self._picture = picture
 

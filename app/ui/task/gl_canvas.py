@@ -12,14 +12,14 @@ from app.reports.shapes import Ink, Shape, Text
 from app.ui.kit import theme
 from app.ui.kit.painting import paint
 from app.ui.kit.widgets import column
-from app.ui.task.canvas import Picture
+from app.ui.task.canvas import Drawing
 from app.ui.task.mesh import Mesh, mesh
 
 
-class Words(QWidget):
+class Captions(QWidget):
     """QPainter's text does not appear on every OpenGL driver, and it seldom changes."""
 
-    def __init__(self, picture: Picture) -> None:
+    def __init__(self, picture: Drawing) -> None:
         super().__init__()
         self._picture = picture
         self._texts: list[Text] = []
@@ -41,10 +41,10 @@ def _joined(shapes: Sequence[Shape], scale: float) -> Mesh:
 
 
 class GlCanvas(QOpenGLWidget):
-    def __init__(self, picture: Picture) -> None:
+    def __init__(self, picture: Drawing) -> None:
         super().__init__()
         self._picture = picture
-        self._words = Words(picture)
+        self._words = Captions(picture)
         self._still_of: object = None
         self._still = _joined((), 1)
         self.setLayout(column(self._words))

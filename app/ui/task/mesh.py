@@ -14,7 +14,8 @@ Mesh = NDArray[np.float32]  # a row for each vertex: x, y, red, green, blue, alp
 
 
 def mesh(shape: Fill | Line, pixel: float) -> Mesh:
-    """Bands between rails that run beside the shape's points. Meshes can simply be joined."""
+    """Return bands between rails that run beside the shape's points. Meshes can simply be
+    joined."""
     points = np.array(shape.points, complex)
     padded = np.concatenate([points[:1], points, points[-1:]])
     along = padded[2:] - padded[:-2]
@@ -24,7 +25,7 @@ def mesh(shape: Fill | Line, pixel: float) -> Mesh:
     bands = [(0, 1), (1, 2), (2, 3)]
     if isinstance(shape, Fill):  # a fan from its first point
         rails[2] = points[0]
-        bands = [(1, 2)] + [(0, 1), (1, 3)] * (shape.alpha == 1)
+        bands = [(1, 2)] + ([(0, 1), (1, 3)] if shape.alpha == 1 else [])
     order = np.array(bands)
     vertices = np.empty((len(bands), 2 * len(points) + 2, 6), np.float32)
     strips = rails[order].transpose(0, 2, 1).reshape(len(bands), -1)

@@ -20,7 +20,7 @@ LARGE = 1.6
 
 @dataclass(frozen=True)
 class Backdrop:
-    """What changes at most a few times a lap."""
+    """This is what changes at most a few times a lap."""
 
     path: Path | None = None
     sector_help: tuple[float, ...] = ()
@@ -83,7 +83,8 @@ def backdrop_shapes(backdrop: Backdrop) -> list[Shape]:
 
 
 def _cues(frame: Frame, extent: float, needs: Screen) -> list[Shape]:
-    """A bar at a neglected edge, and an arrow from the hand to a target that may not be seen."""
+    """Return a bar at a neglected edge, and an arrow from the hand to a target that may not be
+    seen."""
     shapes: list[Shape] = []
     if side := needs.neglected:
         ends = [extent * complex(0.97 * side, y) for y in (-0.6, 0.6)]

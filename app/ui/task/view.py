@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 from app.language import tr
 from app.ui import opengl
 from app.ui.kit.widgets import column
-from app.ui.task.canvas import PainterCanvas, Picture
+from app.ui.task.canvas import Drawing, PainterCanvas
 from app.ui.task.scene import Backdrop, Frame, backdrop_shapes, frame_shapes
 
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ class TaskView(QWidget):
     def __init__(self, moving: bool = True) -> None:
         """A picture that seldom changes has no need of OpenGL."""
         super().__init__()
-        self.picture = Picture()
+        self.picture = Drawing()
         self.frame = Frame()
         self.backdrop = Backdrop()
         self.canvas: GlCanvas | PainterCanvas

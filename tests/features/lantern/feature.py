@@ -13,7 +13,7 @@ from app.reports.figures import HIGHER, Figure, Measure
 from app.reports.readings import Estimate
 from app.reports.units import MILLIMETRES
 from app.session.asking import ask
-from app.session.controls import Answer, Choice
+from app.session.controls import Choice, Reply
 
 HOW_IT_WAS = Choice("Easy", "Hard")
 
@@ -36,7 +36,8 @@ def play_and_ask(context, step):
     play(Lantern, context, step)
     runner.show(say="Was that easy or hard?")
     if answer := runner.attempt(lambda: ask(context, runner.perform(None))):
-        runner.note(EventKind.NOTE, f"It felt {'easy' if answer is Answer.FIRST else 'hard'}.")
+        felt = "easy" if answer is Reply.FIRST else "hard"
+        runner.note(EventKind.NOTE, f"It felt {felt}.")
 
 
 class LanternReport(GameReport):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from app.cli.watch import whole_key
-from app.features.position_sense.analysis import Response
+from app.features.position_sense.analysis import SenseAnswer
 from app.features.position_sense.result import sense_result
 from app.hw.sim.traits import traits_of
 from benchmarks.ability import observed
@@ -19,7 +19,7 @@ def test_the_threshold_is_unbiased_and_its_interval_holds_for_another_kind_of_ob
 
 def test_guessing_gives_no_threshold_within_reach_and_naming_one_side_is_pointed_out():
     assert [observed(10.0, seed).threshold_m for seed in range(20)] == [0.06] * 20
-    result = sense_result([Response(0.06 * (-1) ** n, True) for n in range(40)], 0, 0.06, 1)
+    result = sense_result([SenseAnswer(0.06 * (-1) ** n, True) for n in range(40)], 0, 0.06, 1)
     assert [warning.code for warning in result.warnings] == ["sense-leaning"]
     assert sense_result(list(result.answers[:19]), 0, 0.06, 1).threshold_m is None
 

@@ -20,7 +20,7 @@ LEAST_ROWS, LEAST_S = 12, 0.2
 
 
 def _low_passed(values: Plane, hertz: float, rate: float) -> Plane:
-    """Forwards and backwards, so that nothing is delayed."""
+    """Filter forwards and backwards, so that nothing is delayed."""
     sections = signal.butter(3, min(hertz, 0.4 * rate), fs=rate, output="sos")
     padding = min(len(values) - 1, round(3 * rate / hertz))
     return np.asarray(signal.sosfiltfilt(sections, values, padlen=padding))
@@ -28,7 +28,7 @@ def _low_passed(values: Plane, hertz: float, rate: float) -> Plane:
 
 @dataclass(frozen=True)
 class HandSpeed:
-    """Of an unbroken stretch of a recording."""
+    """This is the hand's speed in an unbroken stretch of a recording."""
 
     time: Array
     place: Plane
@@ -66,11 +66,12 @@ class HandSpeed:
         return replace(self, **{name: getattr(self, name)[rows] for name in signals})
 
     def jitter(self, rows: slice) -> float:
-        """About the rms of the velocity's quick changes, on one axis."""
+        """Return about the rms of the velocity's quick changes, on one axis."""
         return float(np.median(self.unsteady[rows])) / math.sqrt(2 * math.log(2))
 
     def length(self, start_s: float, end_s: float) -> float:
-        """From sample to sample, as a device counts it, unless noise would lengthen that."""
+        """Return the length from sample to sample, as a device counts it, unless noise would
+        lengthen that."""
         first, last = self.raw.time.searchsorted([start_s, end_s + 1e-9])
         smooth = float(np.abs(np.diff(self.place[self.rows(start_s, end_s)])).sum())
         if 2 * self.noise_m * (last - first) > 0.1 * smooth:
@@ -88,7 +89,9 @@ def stretches(recording: Recording) -> list[HandSpeed]:
     edges = [0, *sorted(cuts), len(whole.time)]
     parts = [whole.rows(slice(*ends)) for ends in pairwise(edges)]
     if len(parts) > 1:  # a part may have a faster rate, and so gaps of its own
-        return [one for part in parts if len(part.time) >= LEAST_ROWS for one in stretches(part)]
+        return [
+            stretch for part in parts if len(part.time) >= LEAST_ROWS for stretch in stretches(part)
+        ]
     return (
         [HandSpeed.of(whole)] if len(whole.time) >= LEAST_ROWS and whole.seconds >= LEAST_S else []
     )

@@ -79,14 +79,14 @@ def find_reaches(
                 "A step of the target starts a reach, and no target was read: give --column "
                 "target_x=NAME"
             )
-            + phrase(" and --column target_y=NAME") * (recording.axes - 1)
+            + (phrase(" and --column target_y=NAME") if recording.axes - 1 else "")
             + "."
         )
     filled, notes = bridged(complete_rows(replace(recording, target=None)), 0.0)
     hand = stretches(filled)
     scored = score_reaches(hand, shown, caught=recording.target is None)
     if not (reaches := [r for r in scored if (start_s or 0) <= r.start_s <= (end_s or math.inf)]):
-        where = phrase(" between --from and --to") * bool(start_s or end_s)
+        where = phrase(" between --from and --to") if start_s or end_s else ""
         raise ArmloopError(
             phrase(
                 "No reach was found{where}: the target must step to a new place and stay there. ",
@@ -96,7 +96,7 @@ def find_reaches(
         )
     if len(hand) > 1:
         notes.append(BROKEN(time=float(hand[0].time[-1])))
-    if (hertz := min(one.cut_off_hz for one in hand)) < CUT_OFF_HZ:
+    if (hertz := min(stretch.cut_off_hz for stretch in hand)) < CUT_OFF_HZ:
         notes.append(NOISY(hertz=hertz))
     if reaches[0].start_s == 0:
         notes.append(ALREADY_SHOWN)

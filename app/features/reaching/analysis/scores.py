@@ -60,7 +60,7 @@ class ReachScore:
 
 @dataclass(frozen=True)
 class Cue:
-    """A target, and the time for which it stood."""
+    """This is a target, and the time for which it stood."""
 
     start_s: float
     end_s: float
@@ -70,7 +70,7 @@ class Cue:
 
 @dataclass(frozen=True)
 class _Rest:
-    """How still this hand is while it waits."""
+    """This is how still this hand is while it waits."""
 
     low: float
     high: float
@@ -87,14 +87,20 @@ def cues(recording: Recording) -> list[Cue]:
     rows, time, target = np.flatnonzero(shown), recording.time[shown], every[shown]
     returned = (np.diff(rows) > 1) & (np.diff(time) > HIDDEN_S)
     firsts = [0, *(np.flatnonzero((np.abs(np.diff(target)) > STEP_M) | returned) + 1).tolist()]
-    found, previous = [], None
+    appeared, previous = [], None
     for first, last in zip(firsts, [*firsts[1:], len(time)], strict=True):
-        end_s, own = time[last] if last < len(time) else recording.time[-1], target[first:last]
-        if end_s - time[first] >= SHORTEST_S and np.abs(own - own[0]).max() <= STEP_M:
-            place = complex(np.median(own.real), np.median(own.imag))
-            found.append(Cue(float(time[first]), float(end_s), place, previous))
+        end_s, while_shown = (
+            time[last] if last < len(time) else recording.time[-1],
+            target[first:last],
+        )
+        if (
+            end_s - time[first] >= SHORTEST_S
+            and np.abs(while_shown - while_shown[0]).max() <= STEP_M
+        ):
+            place = complex(np.median(while_shown.real), np.median(while_shown.imag))
+            appeared.append(Cue(float(time[first]), float(end_s), place, previous))
             previous = place
-    return found
+    return appeared
 
 
 def _waiting(hand: HandSpeed, cue: Cue) -> slice:
@@ -102,14 +108,14 @@ def _waiting(hand: HandSpeed, cue: Cue) -> slice:
 
 
 def _rest_of(waits: Sequence[tuple[HandSpeed, slice]]) -> _Rest:
-    """Medians over the trials, so that a few restless ones change nothing."""
+    """Return medians over the trials, so that a few restless ones change nothing."""
     each = [(*np.percentile(h.speed[rows], (50, 95)), h.jitter(rows)) for h, rows in waits]
     low, high, jitter = np.median(each, axis=0).tolist()
     return _Rest(float(np.clip(low, *LOW_M_S)), float(np.clip(high, *HIGH_M_S)), jitter)
 
 
 def _first_rest(speed: Sequence[float], rows: range, rest: _Rest) -> int | None:
-    """The first of the rows that is below `low`, or is a minimum below `high`."""
+    """Return the first of the rows that is below `low`, or is a minimum below `high`."""
     for row in rows:
         onward = speed[row + rows.step] if row != rows[-1] else math.inf
         if speed[row] < rest.low or speed[row] < min(rest.high, onward):
@@ -137,7 +143,7 @@ def _unmasked(hand: HandSpeed, onset: int, left: int, rest: _Rest) -> int:
 
 
 def _stops(hand: HandSpeed, after: int, rest: _Rest) -> Iterator[int]:
-    """Where each lasting rest begins. A hand that trembles on one spot rests too."""
+    """Yield the row where each lasting rest begins. A hand that trembles on one spot rests too."""
     still = (hand.speed < 1.5 * rest.high) | (hand.steady < 1.5 * HIGH_M_S[0])
     slow = np.diff(still[after:].astype(int), prepend=0, append=0)
     for first, last in after + np.flatnonzero(slow).reshape(-1, 2):
@@ -158,10 +164,12 @@ def _score(
         origin = cue.previous
     distance, waited = abs(cue.target - origin), cue.start_s - whole.time[0] >= POSTURE_S / 2
     score = ReachScore(
-        cue.start_s, (cue.target.real, cue.target.imag),
-        math.degrees(cmath.phase(cue.target - origin)) % 360, whole.length(cue.start_s, cue.end_s),
+        cue.start_s,
+        (cue.target.real, cue.target.imag),
+        math.degrees(cmath.phase(cue.target - origin)) % 360,
+        whole.length(cue.start_s, cue.end_s),
         float(whole.speed[_waiting(whole, cue)].mean()) if waited else None,
-    )  # fmt: skip
+    )
     if (
         distance < LEFT_M
         or not (away := np.abs(place - place[0]) > min(LEFT_M, distance / 4)).any()
@@ -188,31 +196,37 @@ def _score(
     if offset is not None:
         turns = speed[sorted([*peaks, *troughs])]
         score = replace(
-            score, path_ratio=float(travelled[-1] / distance), speed_peaks=len(peaks),
+            score,
+            path_ratio=float(travelled[-1] / distance),
+            speed_peaks=len(peaks),
             min_max_speed_m_s=float(np.abs(np.diff(turns)).mean()) if troughs else 0.0,
-        )  # fmt: skip
+        )
     if onset is None:
         return score
     # A twitch before the hand leaves is too short to have a direction.
     initial = min([*(row for row in (*troughs, *stops) if row >= left), last])
     turned = (place[initial] - place[onset]) * (cue.target - place[onset]).conjugate()
     score = replace(
-        score, reaction_s=float(time[onset] - cue.start_s) if onset else None,
+        score,
+        reaction_s=float(time[onset] - cue.start_s) if onset else None,
         direction_error_deg=abs(math.degrees(cmath.phase(turned))),
         initial_speed_ratio=float(speed[onset : initial + 1].max() / top),
-    )  # fmt: skip
+    )
     if offset is None:
         return score
     return replace(
-        score, movement_s=float(time[offset] - time[onset]),
+        score,
+        movement_s=float(time[offset] - time[onset]),
         initial_distance_ratio=float(travelled[initial - onset] / travelled[-1]),
-    )  # fmt: skip
+    )
 
 
 def score_reaches(
-    stretches: Sequence[HandSpeed], shown: Iterable[Cue], radius_m: float | None = None,
+    stretches: Sequence[HandSpeed],
+    shown: Iterable[Cue],
+    radius_m: float | None = None,
     caught: bool = False,
-) -> list[ReachScore]:  # fmt: skip
+) -> list[ReachScore]:
     """`radius_m` is the targets', if it is known. With `caught`, a reach ends with its cue, even if
     the hand does not stop. A target that is already there when a stretch begins starts a reach only
     if the hand is away from it."""
@@ -230,7 +244,7 @@ def score_reaches(
 
 
 def typical(reaches: Iterable[ReachScore], figure: str) -> float | None:
-    """The median of those that have the figure; for a count, the mean."""
-    known = [value for one in reaches if (value := getattr(one, figure)) is not None]
+    """Return the median of those that have the figure; for a count, the mean."""
+    known = [value for reach in reaches if (value := getattr(reach, figure)) is not None]
     middle = statistics.fmean if figure == "speed_peaks" else statistics.median
     return float(middle(known)) if known else None

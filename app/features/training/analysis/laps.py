@@ -25,7 +25,8 @@ LEAST_WORK_J = 0.005  # less than this is not shared out
 
 
 def robots_help(samples: Samples, stage: Stage) -> Plane:
-    """The motors' force in true newtons, less what made up for the stage's friction and pull."""
+    """Return the motors' force in true newtons, less what made up for the stage's friction and
+    pull."""
     forces = []
     for axis, part in zip(stage.axes, (np.real, np.imag), strict=True):
         position, speed, force = (part(samples[name]) for name in ("position", "velocity", "force"))
@@ -36,7 +37,7 @@ def robots_help(samples: Samples, stage: Stage) -> Plane:
 
 
 def _driving_power(samples: Samples, exercise: Exercise, stage: Stage) -> Array:
-    """Two rows: the power with which the patient, and the robot's help, drove the movement.
+    """Return two rows: the power with which the patient, and the robot's help, drove the movement.
 
     Making up for the stage's own forces is no help, and neither holding back nor springing back
     is work.
@@ -56,9 +57,15 @@ def _share(power: Array, dt: float) -> float | None:
 
 
 def score_lap(
-    samples: Samples, number: int, exercise: Exercise, recording: int, weights: Weights,
-    centre: Vec, stage: Stage, stars: tuple[bool, ...] = (),
-) -> Lap:  # fmt: skip
+    samples: Samples,
+    number: int,
+    exercise: Exercise,
+    recording: int,
+    weights: Weights,
+    centre: Vec,
+    stage: Stage,
+    stars: tuple[bool, ...] = (),
+) -> Lap:
     dt = stage.tick_s
     error = samples["target"] - samples["position"]
     # Errors count in the hand's sector. A straddles the lap's end, and takes both its halves.

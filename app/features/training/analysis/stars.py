@@ -37,7 +37,7 @@ class Stars:
         self._effort, self._ticks = Effort(), 0
 
     def take(self, samples: Samples) -> bool:
-        """Of one lap. Returns whether a star was decided."""
+        """Take samples of one lap, and return whether a star was decided."""
         if not (self.places and len(samples)):
             return False
         few, self._ticks = thinned(samples, self._stage, self._ticks), self._ticks + len(samples)
@@ -49,8 +49,8 @@ class Stars:
         near = past > -EARLY and np.abs(samples["position"] - self.places[star]).min() <= self._near
         if not (near or past > LATE):
             return False
-        own = self._effort.share() >= LEAST_OWN_SHARE and self._mode is not Mode.PASSIVE
-        self.caught.append(bool(near and (own or not self._mode.helps)))
+        earned = self._effort.share() >= LEAST_OWN_SHARE and self._mode is not Mode.PASSIVE
+        self.caught.append(bool(near and (earned or not self._mode.helps)))
         return True
 
     def end_lap(self) -> tuple[bool, ...]:
