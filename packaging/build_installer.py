@@ -166,7 +166,7 @@ def nsis() -> Component:
 def build() -> None:
     for tool in ("micromamba", "makensis"):
         if not shutil.which(tool):
-            sys.exit(f"Building the installer needs {tool}: see docs/install.md.")
+            sys.exit(f"Building the installer needs {tool}: see docs/architecture.md.")
     shutil.rmtree(BUILD, ignore_errors=True)
     components = [*add_python(), *add_libraries(), add_command(), nsis()]
     (SITE / "app" / "resources" / BUNDLED.name).write_text(listing(components), "utf-8")

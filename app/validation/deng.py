@@ -1,4 +1,19 @@
-"""Deng and others: joint stiffness and viscosity during one perturbed movement, in six runs."""
+"""Deng and others: joint stiffness and viscosity during one perturbed movement, in six runs.
+
+Deng, Inoue, Gomi and Hirashima, "Recursive Filter Design for Estimating Time Varying Multijoint
+Human Arm Viscoelasticity". The printed E_R and E_D are the summed absolute errors in stiffness and
+viscosity.
+
+Armloop departs from the source in these ways:
+
+- Armloop also estimates the error in the arm's inertia. Without that, run 6 errs by several times
+  the stiffness.
+- The paper gives the inertia error as both 0.05% and 5%. Armloop takes 5%.
+- The torque has the opposite sign to the printed regression, and σ in the score is the innovation's
+  whole deviation.
+- The paper's score filter does not clearly beat a Kalman filter. It is better on run 6's stiffness,
+  and worse on every viscosity.
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,16 @@
-"""Grioli, chapters 3 and 4: the non-parametric and the parametric observer of stiffness."""
+"""Grioli, chapters 3 and 4: the non-parametric and the parametric observer of stiffness.
+
+Grioli, "Identification for Control of Variable Impedance Actuators" (doctoral thesis, University of
+Pisa). The 1% bound on the springs and the three errors on the AwAS actuator are its own figures.
+Armloop's runs have no noise, so they show only that the observers converge.
+
+Armloop departs from the source in these ways:
+
+- Equation 3.6 is read as the prediction's error. Equations 5.1 to 5.3 lack dots, and 5.6 swaps 1/I
+  with N/I and has a wrong sign, so those four are derived again.
+- The three springs' deflection is a chirp, where the source makes the force one.
+- The pause of Figure 3.8 is checked within the run with the inexact model.
+"""
 
 import math
 from collections.abc import Callable

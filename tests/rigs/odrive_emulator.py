@@ -156,7 +156,7 @@ class EmulatedODrive:
         self._pending = b""
 
     def commission(self) -> None:
-        """What docs/odrive.md has the user do."""
+        """What docs/robots.md has the user do."""
         self.values[self.resistor] = 1
         for axis in self.axes:
             axis.values["motor.effective_current_lim"] = 20.0

@@ -1,5 +1,21 @@
-"""Shojaei Barjuei, Caldwell and Ortiz, "Bond Graph Modeling and Kalman Filter Observer Design for
-an Industrial Back-Support Exoskeleton" (2020)."""
+"""The experiments of the paper that the force observer follows.
+
+Shojaei Barjuei, Caldwell and Ortiz, "Bond Graph Modeling and Kalman Filter Observer Design for an
+Industrial Back-Support Exoskeleton". Most inertias and stiffnesses are not printed, so the checks
+support the method and not the paper's digits. The gear ratio comes from the gearbox's part number.
+
+Armloop departs from the source in these ways:
+
+- Equations (1) and the bond graph disagree on the gearbox's friction. Armloop follows the
+  equations, restores a missing dot in their first d_g term, and keeps b_f, which the paper both
+  gives and neglects.
+- The printed gains leave the assumed plant nearly unstable, so all gains come from the LQR of
+  equation (12). Equation (15) lists seven weights for eight states, so the first six are taken from
+  (14).
+- The observer is designed for ten times the motor's noise, to keep its margins.
+- Armloop's stage has no torque sensor. Its observer therefore estimates the hand's force, and
+  bounded compensation replaces the paper's double integrator.
+"""
 
 from dataclasses import replace
 

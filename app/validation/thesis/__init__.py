@@ -1,4 +1,20 @@
-"""The master's thesis from the University of Padua that Armloop's main system follows."""
+"""The master's thesis from the University of Padua that Armloop's main system follows.
+
+The main system follows a master's thesis from the University of Padua. The available copy gives
+neither author nor title.
+
+Armloop departs from the source in these ways:
+
+- The gains in its Table 3.1 arise only from a plant with mass 1/M, damping 1/D and stiffness K/M².
+  That plant tests the solver, and is never used for a patient. The references for the true plants
+  were computed independently.
+- The rig is shaken for 15 s, not 60 s, and the stored fit couples both axes.
+- The simulated encoder is too clean to show the benefit of the accelerometer-aided Kalman filter
+  (aaKF).
+- During shaking, the aaKF fails Bartlett's test of whiteness, because it assumes white jerk and
+  shaking is smooth. Calibration takes a tuning near the whitest, whose error in speed is within 30%
+  of the best tuning's. The stored fit does not use the filter.
+"""
 
 from app.validation.checks import Experiment
 from app.validation.thesis import controller, rig, stage
