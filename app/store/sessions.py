@@ -1,5 +1,6 @@
 """Reads stored sessions and their recordings, and corrects what was noted about them."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from datetime import datetime
@@ -18,14 +19,16 @@ from app.store.database import Database
 from app.store.loading import load
 
 _SESSIONS = tables.sessions
+_ARM = re.compile(r'"arm":\s*"(\w+)"')
 LONGEST_REASON = 500
 
 
 class IndexEntry(NamedTuple):
     """Enough about a session to decide whether to read it."""
 
-    id: str
+    sequence: int  # the order of storing
     started_at: datetime
+    id: str
     arm: str
     simulated: bool
     voided: bool
@@ -104,22 +107,20 @@ class Sessions:
 
     def index(self, patient_id: str) -> list[IndexEntry]:
         """List a patient's sessions, oldest first, without the cost of reading them."""
-        columns = ("id", "sequence", "started_at", "prescription", "simulated", "void_reason")
-        query = select(*(_SESSIONS.c[name] for name in columns)).filter_by(patient_id=patient_id)
-        rows: dict[str, Any] = {}
+        stored = _SESSIONS.c
+        # Parsing each prescription would take most of the time, so only its arm is picked out.
+        prescription, voided = type_coerce(stored.prescription, Text), stored.void_reason != ""
+        query = select(
+            stored.id, stored.sequence, stored.started_at, prescription, stored.simulated, voided
+        ).filter_by(patient_id=patient_id)
+        entries = {}
         for database in self._databases:
             with database.transaction() as connection:
-                rows |= {row.id: row for row in connection.execute(query)}
-        return [
-            IndexEntry(
-                row.id,
-                row.started_at,
-                row.prescription.get("arm"),
-                row.simulated,
-                bool(row.void_reason),
-            )
-            for row in sorted(rows.values(), key=lambda row: (row.sequence, row.started_at))
-        ]
+                rows = connection.execute(query).all()
+            for session_id, sequence, started_at, text, *flags in rows:
+                arm = named[1] if (named := _ARM.search(text)) else ""
+                entries[session_id] = IndexEntry(sequence, started_at, session_id, arm, *flags)
+        return sorted(entries.values())
 
     def may_hold(self, kind: str, ids: Collection[str]) -> set[str]:
         """Return those of the sessions whose stored assessments mention this kind."""
