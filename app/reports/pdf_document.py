@@ -21,11 +21,12 @@ from app.reports.fonts import (
 )
 from app.reports.pdf_chart import drawing
 from app.reports.printable import printable
+from app.reports.readings import Bound
 from app.reports.wording import NONE, SIMULATED
 
 DISCLAIMER = phrase("Armloop is not a certified medical device.")
 CHART_SIZES = {2: (244, 178), 3: (160, 140)}  # in points, by the number of charts across the page
-_FIGURE = re.compile(r"[≥≤]? ?[−+]?\d[\d.,]*( ± [\d.,]+| \(.*\d\)|%|\+)?")
+_FIGURE = re.compile(r"[−+]?\d[\d.,]*( ± [\d.,]+| \(.*\d\)|%|\+)?")
 
 
 def _pairs(named: dict[str, str]) -> list[tuple[str, str]]:
@@ -36,10 +37,13 @@ def _table(rows: Sequence[Sequence[str]]) -> dict[str, Any]:
     """Say which columns hold figures, because those stand to the right."""
     header, *body = ([*map(printable, row)] for row in rows)
     no_figure = (NONE, tr("unreliable"), tr("not measured"))
+    limits = re.compile("|".join(f"^{re.escape(bound.before(''))}" for bound in Bound))
+
+    def is_figure(cell: str) -> bool:
+        return cell in no_figure or _FIGURE.fullmatch(limits.sub("", cell)) is not None
+
     numeric = [
-        column > 0
-        and len(header) > 2
-        and all(row[column] in no_figure or _FIGURE.fullmatch(row[column]) for row in body)
+        column > 0 and len(header) > 2 and all(is_figure(row[column]) for row in body)
         for column in range(len(header))
     ]
     return {"header": header, "rows": body, "numeric": numeric}

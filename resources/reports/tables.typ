@@ -50,6 +50,7 @@
     let spare = (room.width - shrink * widths.sum()) / widths.len()
     let after-figures(x) = x > 0 and numeric.at(x - 1) and not numeric.at(x)
     set text(size: shrink * table-size)
+    show regex("\\(\\S{1,8}/\\S{1,4}\\)"): box // A unit such as (N/m) never breaks at its slash.
     table(
       columns: widths.map(width => shrink * width + spare),
       align: numeric.map(is-figure => if is-figure { right } else { left }),
