@@ -125,5 +125,5 @@ def progress_pdf(
         drawn, title = progress.of_scores(scored).charts, tr("Clinical scores: day by day")
         document.section(Section(title, "", drawn, scores.listing(scored)), across=3)
     document.section(Section(tr("Sessions"), table=_list_of_sessions(sessions, reports)))
-    document.section(method(sessions, reports, verdicts.METHOD))
+    document.small_print(method(sessions, reports, verdicts.METHOD))
     return document.finish()

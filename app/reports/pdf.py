@@ -97,6 +97,7 @@ def session_pdf(record: PatientRecord, session: Session) -> tuple[bytes, list[st
         )
     if long_notes:
         document.section(Section(tr("Notes in full"), notes))
-    for section in (events, settings, method(course or [session], record.reports)):
-        document.section(section)
+    document.section(events)
+    document.section(settings)
+    document.small_print(method(course or [session], record.reports))
     return document.finish()

@@ -8,6 +8,7 @@ from typing import Any
 import typst
 
 from app.clinic.letterhead import Letterhead
+from app.errors import ArmloopError
 from app.language import current, phrase, tr
 from app.reports.chart import Section
 from app.reports.fonts import (
@@ -25,6 +26,7 @@ from app.reports.readings import Bound
 from app.reports.wording import NONE, SIMULATED
 
 DISCLAIMER = phrase("Armloop is not a certified medical device.")
+TEMPLATE_FAILED = phrase("The templates in {folder} could not set the report: {cause}")
 CHART_SIZES = {2: (244, 178), 3: (160, 140)}  # in points, by the number of charts across the page
 _FIGURE = re.compile(r"[−+]?\d[\d.,]*( ± [\d.,]+| \(.*\d\)|%|\+)?")
 
@@ -82,6 +84,11 @@ class Document:
     def remark(self, text: str) -> None:
         self._add("remark", words=printable(text))
 
+    def small_print(self, section: Section) -> None:
+        """Add a section that is only text, in smaller type."""
+        paragraphs = printable(section.text).splitlines()
+        self._add("small_print", title=printable(section.title), paragraphs=paragraphs)
+
     def table(self, rows: Sequence[Sequence[str]]) -> None:
         self._add("table", **_table(rows))
 
@@ -134,11 +141,14 @@ class Document:
             warnings.append(lacking_font(lacking))
             note = tr("Letters that this report's font lacks show as boxes.")
             report = with_boxes(self._as_json(note), lacking)
-        pdf = typst.compile(
-            TEMPLATES / "report.typ",
-            font_paths=fonts,
-            sys_inputs={"report": report, "logo": logo},
-            pdf_standards=PDF_A,
-            pdf_tags=False,
-        )
+        try:
+            pdf = typst.compile(
+                TEMPLATES / "report.typ",
+                font_paths=fonts,
+                sys_inputs={"report": report, "logo": logo},
+                pdf_standards=PDF_A,
+                pdf_tags=False,
+            )
+        except typst.TypstError as error:
+            raise ArmloopError(TEMPLATE_FAILED(folder=TEMPLATES, cause=error.message)) from error
         return pdf, warnings

@@ -84,6 +84,11 @@
   if figures != none { results-table(..figures) }
 }
 
+#let small-print(title: "", paragraphs: ()) = {
+  set text(size: table-size)
+  section(title: title, paragraphs: paragraphs)
+}
+
 #let parts = (
   heading: (words: "") => heading(words),
   text: paragraph,
@@ -94,6 +99,7 @@
   topics: topics,
   alert: alert,
   section: section,
+  small_print: small-print,
   new_page: pagebreak,
 )
 

@@ -2,6 +2,7 @@
 
 import io
 import itertools
+import shutil
 import subprocess
 import sys
 import unicodedata
@@ -20,6 +21,7 @@ from app.clinic.letterhead import Letterhead
 from app.clinic.patient import Scale, Score, Side
 from app.errors import ArmloopError
 from app.language import speaking, tr
+from app.reports import pdf_document
 from app.reports.letter import progress_pdf
 from app.reports.pdf import session_pdf
 from app.reports.wording import SIMULATED, day
@@ -227,6 +229,15 @@ def test_a_broken_logo_or_recording_does_not_hold_up_the_report(cases):
     pdf, warnings = session_pdf(replace(record, letterhead=half, recording=damaged), session)
     assert warnings == ["The clinic's logo cannot be read: choose it again."]
     assert "the recording cannot be read" in pages(pdf)[0]
+
+
+def test_a_slip_in_a_restyled_template_is_named(cases, tmp_path, monkeypatch):
+    folder = shutil.copytree(pdf_document.TEMPLATES, tmp_path / "reports")
+    with (folder / "style.typ").open("a") as style:
+        style.write("#let accent = bleu")
+    monkeypatch.setattr(pdf_document, "TEMPLATES", folder)
+    with pytest.raises(ArmloopError, match="could not set the report: unknown variable: bleu"):
+        session_pdf(*cases["empty"])
 
 
 def test_a_years_progress_lays_out_with_every_session(a_year):
