@@ -8,7 +8,6 @@ import sys
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from functools import partial
-from random import Random
 
 import numpy as np
 
@@ -17,12 +16,11 @@ from app.features.joints.result import PARTS, part
 from app.features.stretch.result import doubts, stiffness_at
 from app.features.stretch.rounds import SPEEDS_M_S
 from app.hw.profiles import load_profile
-from app.hw.sim.patient import SimulatedPatient
-from app.hw.sim.simulator import Simulator, SimulatorSpec
-from app.hw.sim.traits import traits_of
+from app.hw.sim.simulator import SimulatorSpec
 from app.registry import prescribed
 from app.validation.limb import joints_trial, stretch_trial
 from app.validation.trial import miscalibrated, with_axes
+from benchmarks.strap import Held
 
 STAGE = load_profile()
 PLAIN = with_axes(STAGE, accelerometer_noise_m_s2=None, encoder_step_m=1e-5)
@@ -52,15 +50,6 @@ def joints() -> None:
             f"{np.median(viscosity):.0f}% | {', '.join(f'{b - 1:+.0%}' for b in bias)} |",
             f"{sum(t.result.reliable for t in trials)} of {len(trials)}",
         )
-
-
-class Steady(SimulatorSpec):
-    """The same arm with no push of its own, which leaves the method's own error."""
-
-    def open(self, limits):
-        rng, traits = Random(self.seed), replace(traits_of(self.patient), push_N=0.0)
-        load = SimulatedPatient(traits, self.left, self.stage.tick_s, rng, mouse=False)
-        return Simulator(self.stage, load, rng)
 
 
 class Catching(SimulatorSpec):
@@ -93,7 +82,7 @@ def stretch() -> None:
         "in 210 s": (arm, 24, {"asked": prescribed(stretch_s=210)}),
         "a catch in the faster only": (arm, 12, {"catch": True}),
         "left arm, every 15°": (replace(arm, left=True), 24, {"turn_deg": 15}),
-        "no push, every 5°": (Steady(STAGE, "contracture"), 36, {"turn_deg": 5}),
+        "no push, every 5°": (Held(STAGE, "contracture", steady=True), 36, {"turn_deg": 5}),
         "no accelerometer, 10 µm encoder": (replace(arm, stage=PLAIN), 6, {}),
         "mass 5% and drag 20% high": (arm, 6, {"believed": WRONG}),
         "severe": (replace(arm, patient="severe"), 6, {}),

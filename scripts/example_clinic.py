@@ -22,7 +22,7 @@ from app import registry
 from app.analysis.recording import Recording
 from app.clinic.goals import Goal
 from app.clinic.letterhead import Letterhead
-from app.clinic.patient import Patient, Scale, Score, Side, WeeklyDose
+from app.clinic.patient import Patient, Scale, Score, Seating, Side, WeeklyDose
 from app.clinic.programme import Programme, Step
 from app.features.fast_stretch.settings import FAST_STRETCH
 from app.features.gather.settings import GATHER
@@ -40,23 +40,14 @@ from app.store.records import FILE_NAME
 FIRST_DAY = datetime(2026, 11, 2, 10, tzinfo=UTC)  # unpacking moves every date up to today
 THINNED_BY = 4
 RANGE, (BEFORE, TRAIN, AFTER) = Step(ACTIVE_RANGE), registry.programme().steps
-USUAL = Programme("Range and standard session", (RANGE, BEFORE, TRAIN, AFTER))
-FULL = Programme(
-    "Full assessment",
-    (
-        RANGE,
-        *map(Step, (STRENGTH, JOINTS, STRETCH)),
-        BEFORE,
-        TRAIN,
-        Step(GATHER, minutes=2.0),
-        AFTER,
-    ),
-)
+TREATMENT = BEFORE, TRAIN, Step(GATHER, minutes=6.0), AFTER
+USUAL = Programme("Range, laps and a game", (RANGE, *TREATMENT))
+FULL = Programme("Full assessment", (RANGE, *map(Step, (STRENGTH, JOINTS, STRETCH)), *TREATMENT))
 WITH_CATCH = Programme(
-    "Fast stretch and standard session",
-    (RANGE, *map(Step, (GUIDED_RANGE, FAST_STRETCH)), BEFORE, TRAIN, AFTER),
+    "Fast stretch, laps and a game", (RANGE, *map(Step, (GUIDED_RANGE, FAST_STRETCH)), *TREATMENT)
 )
 LAPS = 8
+WEEKLY_REPETITIONS = 400  # about what three such sessions give
 
 
 @dataclass(frozen=True)
@@ -79,8 +70,8 @@ EXAMPLES = [
     Example("EX-B", Side.LEFT, (14, 19, 21, 21), "3 3 2 2", (Goal("Steadies a plate", level=-1),)),
     Example("EX-C", Side.RIGHT, (50,), "1", sessions=range(9, 12)),
     Example(
-        "EX-D", Side.RIGHT, (28, 28, 29, 28), "3 3 3 3", (Goal("Puts on a sleeve"),),
-        special={11: WITH_CATCH},
+        "EX-D", Side.RIGHT, (28, 28), "3 3", (Goal("Puts on a sleeve"),),
+        sessions=range(6, 12), special={5: WITH_CATCH},
     ),
     Example("EX-E", Side.LEFT, (48,), "0", sessions=range(4, 7)),
 ]  # fmt: skip
@@ -91,7 +82,8 @@ def treat(folder, example):
     notes = "A simulated patient. The clinical scores and the goals are made up."
     patient = Patient(
         example.id, name, None, example.side, "Simulated stroke", notes=notes,
-        weekly=WeeklyDose(weekly_repetitions=3 * LAPS), goals=example.goals,
+        seating=Seating(trunk_strapped=True),
+        weekly=WeeklyDose(weekly_repetitions=WEEKLY_REPETITIONS), goals=example.goals,
         stroke_on=FIRST_DAY.date() - timedelta(weeks=7),
     )  # fmt: skip
     days = [FIRST_DAY + timedelta(7 * (k // 3) + 2 * (k % 3)) for k in example.sessions]

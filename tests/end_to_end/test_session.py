@@ -13,6 +13,8 @@ from pypdf import PdfReader
 from app.engine.loop import Loop
 from app.engine.realtime import ENGINE_LOST
 from app.errors import ArmloopError
+from app.hw.sim import simulator
+from app.hw.sim.traits import traits_of
 from app.services.records import records_in
 from app.session.notices import POOR_TIMING
 
@@ -51,7 +53,11 @@ def test_a_default_session_is_measured_stored_listed_and_reported(session, armlo
     assert (result["status"], result["simulated"]) == ("completed", True)
     for phase in ("pre", "post"):
         assert [point["point"] for point in result[phase]] == [1, 2, 3, 4]
-        assert stiffness_error(result[phase]) <= 0.04
+        assert stiffness_error(result[phase]) <= 0.07  # through a strap, on muscles
+        for point in result[phase]:
+            assert point["reliable"]
+            grip = np.array(point["truth"]["grip_N_m"])
+            assert np.linalg.norm(point["grip_N_m"] - grip) <= 0.15 * np.linalg.norm(grip)
     assert [lap["lap"] for lap in result["laps"]] == list(range(1, 11))
     assert (weights(result)[0] == 1).all()
     assert max(lap["peak_force_N"] for lap in result["laps"]) <= 35
@@ -67,8 +73,9 @@ def test_a_default_session_is_measured_stored_listed_and_reported(session, armlo
         assert "Simulated" in text
 
 
-@pytest.mark.parametrize("patient", ["healthy", "mild"])
-def test_stiffness_is_within_four_percent_of_the_truth(session, patient):
+@pytest.mark.parametrize("patient", ["healthy", "mild", "moderate"])
+def test_a_rigid_arms_stiffness_is_within_four_percent_of_the_truth(session, patient, monkeypatch):
+    monkeypatch.setattr(simulator, "traits_of", lambda name: traits_of(name).rigid())
     assert stiffness_error(session(f"--programme measure --sim-patient {patient}")["pre"]) <= 0.04
 
 

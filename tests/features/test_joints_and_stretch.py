@@ -13,6 +13,7 @@ from app.features.stretch import result as stretch
 from app.features.stretch.analysis.force_curve import force_curve
 from app.features.stretch.analysis.stiffness_curve import stiffness_curve
 from app.features.stretch.protocol import FULL_GAUGE_N_M
+from app.hw.profiles import load_profile
 from app.hw.sim import simulator
 from app.hw.sim.load import Load
 from app.picture import picture_in
@@ -23,6 +24,8 @@ from app.services.records import records_in
 from app.services.robots import RobotChoice
 from app.services.sessions import SessionRequest
 from app.session.runner import ActivityRunner
+from app.validation.limb import joints_trial
+from benchmarks.strap import Held
 
 
 @pytest.fixture
@@ -54,7 +57,7 @@ def test_a_left_arms_joints_are_measured_stored_and_charted(run, records):
     (result,) = session.assessments
     assert result.reliable
     for name, truth in {"shoulder": 20.4, "elbow": 19.4, "cross": 7.0}.items():
-        assert joint_stiffness(session, name).value == pytest.approx(truth, rel=0.2)
+        assert joint_stiffness(session, name).value == pytest.approx(truth, rel=0.1)
     assert len(session_sections(session, None, registry.reports())[0].charts) == 3
     assert titles(session) == ["Joint stiffness"]
 
@@ -62,6 +65,11 @@ def test_a_left_arms_joints_are_measured_stored_and_charted(run, records):
     limb = limb_of(session.seating, session.prescription.arm)
     again = joints.joints_result(recording, result.recording, limb, session.stage)
     assert again.stiffness("elbow") == pytest.approx(result.stiffness("elbow"))
+
+
+def test_a_strap_that_is_too_loose_is_named_and_the_patient_is_not_blamed():
+    loose = Held(load_profile(), "moderate", grip_N_m=1500.0)
+    assert joints_trial(loose).result.warnings == [joints.LOOSE]
 
 
 def test_shaking_that_friction_swallows_is_flagged_and_never_charted(run):

@@ -16,6 +16,7 @@ from app.control.activities.mode import Mode
 from app.control.safety.walls import DIRECTIONS
 from app.games.rounds import best_score
 from app.hw.sim.load import LinearLoad, Load
+from app.hw.sim.simulator import SimulatorSpec
 from app.hw.truth import Truth
 from app.reports.sections import dose
 from benchmarks.sessions import Holding
@@ -28,7 +29,7 @@ SETTLING = ("gather", "catch")
 @cache
 def played(game, patient):
     minutes = 3.1 if game in SETTLING and patient != "limp" else 0.6
-    session = prepared(game, patient, minutes).run()
+    session = prepared(game, SimulatorSpec(IDEAL, patient, rigid=True), minutes).run()
     assert (session.status, session.events) == (Status.COMPLETED, [])
     return session
 

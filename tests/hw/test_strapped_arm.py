@@ -72,3 +72,12 @@ def test_a_firm_grip_on_a_light_handle_comes_to_rest_at_any_tick(tick_s):
     for force in [30 + 30j] * round(0.05 / tick_s) + [0j] * round(1 / tick_s):
         robot.drive(force)
     assert abs(robot.mechanics.handle_velocity) < 0.001
+
+
+def test_an_effort_builds_up_faster_than_it_fades_and_ends_as_it_was_meant():
+    limb, wanted = arm.TwoLinkArm(True, 0.0, 0j), 6 - 8j
+    arm.react(limb.state, 0j, 0j, 1.0, 20.0, DT)
+    forces = np.array([arm.exert(limb.state, wanted * (tick < 500), DT) for tick in range(1000)])
+    assert forces[499] == pytest.approx(wanted)
+    rising, falling = np.argmax(abs(forces) > 5), np.argmax(abs(forces[500:]) < 5)
+    assert 10 < rising < 0.6 * falling

@@ -17,7 +17,7 @@ from app.session.notices import NO_ARM_FELT
 
 METHOD = "score filter 3"
 KEPT_EVERY_S = 0.5
-LEAST_SLIDING = 0.6  # below this the shoulder reads far too low, with no sign in the interval
+LEAST_SLIDING = 0.7  # below this the shoulder reads far too low, with no sign in the interval
 WIDEST_INTERVAL = 0.2  # the interval's norm over the stiffness's
 WORST_MISFIT = 0.3
 SLACK_NM_RAD = 1.0  # a mean stiffness below this is no arm

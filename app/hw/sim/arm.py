@@ -7,6 +7,8 @@ they change with posture and couple X with Y.
 A share of the muscle stiffness may be short-range. That share lies in the cross-bridges of three
 groups of muscles: those of the shoulder, of the elbow, and of both. Each group has a row of
 bridges, which hold like springs and slip one after another as the group is stretched.
+
+An effort goes through a flexor and an extensor at each joint, which tense faster than they relax.
 """
 
 import cmath
@@ -29,6 +31,7 @@ MUSCLE = (20.0, 7.0, 19.0)  # N·m/rad at tone 1: shoulder, both joints, elbow
 VISCOSITY_S = 0.08  # damping over muscle stiffness
 BRIDGES_SLIP_RAD = (0.015, 0.03, 0.06)  # about 0.5 to 2% of a fibre's length
 BRIDGES_CYCLE_S = 3.0  # bridges that are held stretched let go over this time
+TENSING_S, RELAXING_S = 0.03, 0.06
 DRAGGED_RAD = 0.12  # stretched further than this, the rest posture is dragged along
 END_RANGE_RAD = 1.45  # the elbow's flexion at which a contracture has its stated torque
 END_RANGE_WIDTH_RAD = 0.25  # that torque grows e-fold over this much more extension
@@ -36,9 +39,17 @@ _ARM = layout(
     mass=(float, (2, 2)), damping=(float, (2, 2)), stiffness=(float, (2, 2)), side=float,
     passive=float, end_range=float, short_range=float,
     forearm=complex,  # a unit vector, from the elbow to the hand
+    levers=(complex, 2),  # the force on the hand for each N·m at the shoulder, and at the elbow
+    active=(float, (2, 2)),  # the torque of each joint's flexor and extensor
     rest=complex, neutral=complex, posture=complex,  # postures: shoulder + i·elbow
     bridges=(float, (3, len(BRIDGES_SLIP_RAD))),  # how far each is stretched, in each group
 )  # fmt: skip
+
+
+@kernel
+def times(matrix: Array, vector: Vec) -> Vec:
+    first, second = complex(matrix[0, 0], matrix[1, 0]), complex(matrix[0, 1], matrix[1, 1])
+    return first * vector.real + second * vector.imag
 
 
 @kernel
@@ -97,7 +108,7 @@ def _force(arm: Any, tone: float, rest: Vec, hand: Vec, velocity: Vec, dt: float
     area = UPPER_M * FORE_M * math.sin(q.imag)
     upper, fore = complex(side * upper.real, upper.imag), complex(side * fore.real, fore.imag)
     g1, g2 = fore / area, -(upper + fore) / area
-    arm.forearm = fore / FORE_M
+    arm.forearm, arm.levers[0], arm.levers[1] = fore / FORE_M, g1, g2
     w1, w2 = (g1.conjugate() * velocity).real, (g2.conjugate() * velocity).real
 
     z1, z2, z3 = INERTIA
@@ -119,6 +130,20 @@ def _force(arm: Any, tone: float, rest: Vec, hand: Vec, velocity: Vec, dt: float
     elbow = r12 * stretch.real + r22 * stretch.imag + passive * slack.imag - taut
     elbow += h12 * s1 + z3 * s2 + coriolis * w1 * w1
     return complex(-(g1 * (shoulder + held.real) + g2 * (elbow + held.imag)))
+
+
+@kernel
+def exert(state: Records, wanted: Vec, dt: float) -> Vec:
+    """The force that the muscles put on the hand, while the person wants that force."""
+    arm, force = state[0], 0j
+    for joint in range(2):
+        lever, other = arm.levers[joint], arm.levers[1 - joint]
+        torque = (wanted / other).imag / (lever / other).imag
+        for muscle, sign in enumerate((1.0, -1.0)):
+            change = max(sign * torque, 0.0) - arm.active[joint, muscle]
+            arm.active[joint, muscle] += change * dt / (TENSING_S if change > 0 else RELAXING_S)
+            force += sign * arm.active[joint, muscle] * lever
+    return force
 
 
 @kernel

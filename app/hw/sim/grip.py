@@ -5,10 +5,9 @@ moves by itself, and the stage feels nothing of the arm but the force that passe
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
 from app.control.plane import Vec
-from app.hw.sim.arm import TwoLinkArm
+from app.hw.sim.arm import TwoLinkArm, times
 from app.kernels import Records, bound, kernel, layout, records
 
 ALONG_FOREARM = 1.5  # the stiffness along the forearm, over that across it
@@ -22,16 +21,10 @@ _GRIP = layout(
 
 
 @kernel
-def _times(matrix: NDArray[np.float64], vector: Vec) -> Vec:
-    first, second = complex(matrix[0, 0], matrix[1, 0]), complex(matrix[0, 1], matrix[1, 1])
-    return first * vector.real + second * vector.imag
-
-
-@kernel
 def _acceleration(arm_state: Records, velocity: Vec, force: Vec, dt: float) -> Vec:
     """The arm's own spring and damper are taken at the middle of the tick."""
     arm = arm_state[0]
-    force -= _times(arm.stiffness, velocity) * dt / 2
+    force -= times(arm.stiffness, velocity) * dt / 2
     xx = arm.mass[0, 0] + arm.damping[0, 0] * dt / 2
     xy = arm.mass[0, 1] + arm.damping[0, 1] * dt / 2
     yy = arm.mass[1, 1] + arm.damping[1, 1] * dt / 2

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from app.control.plane import Vec, capped
 from app.control.signals import Demand, Instruction
-from app.hw.sim.arm import VISCOSITY_S, TwoLinkArm, react
+from app.hw.sim.arm import VISCOSITY_S, TwoLinkArm, exert, react, times
 from app.hw.sim.grip import Grip
 from app.hw.sim.load import Load
 from app.hw.sim.noise import slow_noise
@@ -38,7 +38,7 @@ UNAIDED = (Instruction.REACH, Instruction.CIRCLE)
 CORRECTION_RATE = 3.0  # 1/s: intended speed per unit of seen error
 TOP_SPEED_M_S = 0.2  # of a correction
 HANDLE_DRAG_NS_M, HANDLE_RUB_N = 15.0, 1.0  # what the person has learnt to expect of the robot
-ACTIVATION_S = 0.04
+BRIDGES_SLIP_M, CREEPING_M_S = 0.011, 0.02  # and of the arm: its bridges drag, above that speed
 STRENGTH_N, BUILD_UP_S = 60.0, 2.0  # of a healthy arm, asked to push
 MOUSE_N_M = 400.0
 RELIEF_S = 60.0
@@ -52,7 +52,7 @@ _TRAITS = (
 _PERSON = layout(
     **dict.fromkeys(_TRAITS, float), dt=float, weak=complex,
     follows_mouse=bool, sees_mouse=bool, mouse=complex,
-    ticks=int, instruction=int, last_tone=float, effort=complex, trained_s=float, pushed_s=float,
+    ticks=int, instruction=int, last_tone=float, trained_s=float, pushed_s=float,
     # Sums over the latest shaking. The truth of a measurement is their mean.
     shaken=int, hands=complex, rests=complex, tones=float,
 )  # fmt: skip
@@ -85,11 +85,11 @@ def _intended_velocity(own: Any, position: Vec, target: Vec, target_velocity: Ve
 
 
 @kernel
-def _effort_for(own: Any, damping: NDArray[np.float64], velocity: Vec) -> Vec:
+def _effort_for(own: Any, arm: Any, velocity: Vec) -> Vec:
     """The force that would move this arm at that velocity, less what weakness takes."""
-    xx, xy, yy = damping[0, 0], damping[0, 1], damping[1, 1]
-    drag = complex(xx, xy) * velocity.real + complex(xy, yy) * velocity.imag
-    needed = drag * (1 + FOLLOW_YIELD_S / VISCOSITY_S)
+    stretch = (1 - arm.short_range) * FOLLOW_YIELD_S * velocity
+    stretch += arm.short_range * BRIDGES_SLIP_M * velocity / max(abs(velocity), CREEPING_M_S)
+    needed = times(arm.damping, velocity + stretch / VISCOSITY_S)
     needed += HANDLE_DRAG_NS_M * velocity + capped(100 * velocity, HANDLE_RUB_N)
     if own.instruction == Instruction.GUIDED:  # a therapist's hand does the work
         return 2 * needed
@@ -129,12 +129,11 @@ def _react(
     meant[due] = _intended_push(own, position, target)
     if instruction == Instruction.GUIDED:  # the therapist does not share the delay
         intended, seen[due] = seen[due], 0j
-    effort = (_effort_for(own, arm[0].damping, intended) if intended else 0j) + push
-    own.effort += (effort - own.effort) * own.dt / ACTIVATION_S
-    own.effort *= 1 - locked
+    effort = (_effort_for(own, arm[0], intended) if intended else 0j) + push
     noise = unrest * (own.unsteadiness_N if following else own.push_N)
     force = react(arm, position, velocity, tone, yield_s, own.dt) + episode
-    return complex(force + own.effort + noise - own.centring_N_m * position)
+    force += exert(arm, (1 - locked) * effort, own.dt)
+    return complex(force + noise - own.centring_N_m * position)
 
 
 class SimulatedPatient(Load):

@@ -46,7 +46,7 @@ class Traits:
             **{
                 name: value + share * (healthy[name] - value)
                 for name, value in vars(self).items()
-                if name not in ("episode", "weak_direction_deg", "grip_N_m")
+                if name not in ("episode", "weak_direction_deg", "grip_N_m", "short_range")
             },
         )
 

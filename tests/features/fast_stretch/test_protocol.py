@@ -170,7 +170,7 @@ def test_a_muscle_unlike_the_model_catches_and_tissue_that_gives_way_does_not():
     session = stretched(robot).run()
     (found,), true = session.assessments, spastic_parts(robot)
     assert (found.reliable, session.stops) == (True, [])
-    assert found.neural_N == pytest.approx(true.neural_N, abs=found.ci95.neural_N)
+    assert found.neural_N == pytest.approx(true.neural_N, abs=min(1.5, found.ci95.neural_N))
     assert found.catch_m == pytest.approx(true.catch_m, abs=found.ci95.catch_m)
     (section,) = REPORT.sections(Viewing(session, None), [found])
     assert "behaves like a reflex begins" in section.text

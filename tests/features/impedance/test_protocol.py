@@ -52,11 +52,11 @@ def attempts(session):
 
 @cache
 def measured(patient):
-    return ready(SimulatorSpec(STAGE, patient)).run()
+    return ready(SimulatorSpec(STAGE, patient, rigid=True)).run()
 
 
 @pytest.mark.parametrize("patient", ["healthy", "mild", "moderate"])
-def test_a_session_finds_the_stiffness_within_4_percent(patient):
+def test_a_session_finds_a_rigid_arms_stiffness_within_4_percent(patient):
     session = measured(patient)
     assert attempts(session) == [*((Phase.PRE, p, True) for p in (1, 2, 3, 4)), ("repeat", 1, True)]
     assert np.median([error(m.arm, m.truth) for m in session.measurements]) <= 0.04

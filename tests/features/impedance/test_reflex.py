@@ -43,9 +43,9 @@ STAGE, REPORT = load_profile(), ImpedanceReport()
 
 
 @cache
-def measured(patient, programme, shake_s):
-    robot, asked = SimulatorSpec(stages.STAGE, patient), prescribed(radius_m=0.06, shake_s=shake_s)
-    made = stages.spring_checked()
+def measured(patient, programme, shake_s, rigid=False):
+    robot = SimulatorSpec(stages.STAGE, patient, rigid=rigid)
+    asked, made = prescribed(radius_m=0.06, shake_s=shake_s), stages.spring_checked()
     return ready(robot, registry.programme(programme), asked, calibration=made).run()
 
 
@@ -68,7 +68,7 @@ def test_on_the_realistic_stage_the_tissue_is_told_from_a_muscle_unlike_the_mode
 
 
 def test_a_tremor_is_measured_and_is_no_reflex():
-    session = measured("tremor", "measure", 6.0)
+    session = measured("tremor", "measure", 6.0, rigid=True)
     for one in session.measurements:
         assert (one.arm.reliable, one.arm.reflex) == (True, None)
         assert one.arm.tremor.frequency_Hz == pytest.approx(5.5, abs=0.4)
