@@ -13,7 +13,7 @@ from app.clinic.results import Session
 from app.language import phrase, together, tr
 from app.reports.readings import Estimate, Reading
 from app.reports.set_up import Conditions, set_up
-from app.reports.units import Unit
+from app.reports.units import DisplayUnit
 from app.reports.wording import NONE, number, span, with_interval, within
 
 HIGHER, LOWER = 1, -1  # which way is better
@@ -38,14 +38,14 @@ class Measure:
     chart_note: str = ""  # how to read the chart
     table_note: str = ""  # how to read its rows in the table of first and latest values
     caution: str = ""  # why these sessions should be compared with care
-    shown_in: tuple[Unit, int] | None = None  # another unit and digits than its figures' own
+    shown_in: tuple[DisplayUnit, int] | None = None  # another unit and digits than its figures' own
 
 
 @dataclass(frozen=True)
 class Figure:
     code: str  # Exports carry it, so it never changes.
     label: str
-    unit: Unit
+    unit: DisplayUnit
     read: Callable[[Session], Reading | None]  # It gives None if the session did not test this.
     digits: int = 0
     better: int = 0  # HIGHER or LOWER, if either is

@@ -3,7 +3,6 @@
 The bundled font has Latin, Greek and Cyrillic. Any other script comes from the computer's fonts.
 """
 
-import os
 import sys
 import unicodedata
 from collections.abc import Sequence
@@ -19,7 +18,7 @@ from app.paths import RESOURCES
 PDF_A: "typst.PDFStandard" = "a-2b"
 BOX = "☐"  # stands in for a letter that no font has
 TEMPLATES = RESOURCES / "reports"
-_BUNDLED_FOLDER = Path(font_source_sans_pro.__file__).parent / "files"
+BUNDLED_FOLDER = Path(font_source_sans_pro.__file__).parent / "files"
 # The scripts that a clinic should be ready for: a word of each, and a small Debian font for it.
 COMMON_SCRIPTS = {
     phrase("Chinese"): ("中文", "fonts-wqy-microhei"),
@@ -36,30 +35,16 @@ class LackingFont(Phrase):
     """A warning that the user should see before the report is saved."""
 
 
-def font_folders() -> list[Path]:
-    """Return the folders in which this system keeps its fonts."""
-    home, setting = Path.home(), os.environ.get
-    if sys.platform == "win32":
-        local = Path(setting("LOCALAPPDATA") or home / "AppData/Local")
-        return [Path(setting("WINDIR", "C:/Windows"), "Fonts"), local / "Microsoft/Windows/Fonts"]
-    if sys.platform == "darwin":
-        return [Path("/System/Library/Fonts"), Path("/Library/Fonts"), home / "Library/Fonts"]
-    shared = (setting("XDG_DATA_DIRS") or "/usr/local/share:/usr/share").split(":")
-    personal = setting("XDG_DATA_HOME") or home / ".local/share"
-    return [home / ".fonts", *(Path(folder, "fonts") for folder in [personal, *shared] if folder)]
-
-
-def _load(*folders: Path) -> typst.Fonts:
-    return typst.Fonts(
-        include_system_fonts=False,
-        include_embedded_fonts=False,
-        font_paths=[_BUNDLED_FOLDER, *folders],
-    )
+def installed_fonts() -> typst.Fonts:
+    """Return the bundled font and the computer's, as they are now."""
+    return typst.Fonts(include_embedded_fonts=False, font_paths=[BUNDLED_FOLDER])
 
 
 @cache
 def bundled_fonts() -> typst.Fonts:
-    return _load()
+    return typst.Fonts(
+        include_system_fonts=False, include_embedded_fonts=False, font_paths=[BUNDLED_FOLDER]
+    )
 
 
 def passes_trial(fonts: typst.Fonts, **inputs: str) -> bool:
@@ -108,7 +93,7 @@ def fonts_for(text: str) -> tuple[typst.Fonts, str]:
     words = [word for word in dict.fromkeys(text.split()) if not word.isascii()]
     if not words or _can_print(words, bundled_fonts()):
         return bundled_fonts(), ""
-    fonts = _load(*font_folders())
+    fonts = installed_fonts()
     lacking = "".join(_unprintable(_letters_in(words), fonts))
     # An accent is lacking too where no single font has both it and the letter that it stands on.
     mixed = _unprintable([with_boxes(word, lacking) for word in words], fonts)
@@ -118,7 +103,7 @@ def fonts_for(text: str) -> tuple[typst.Fonts, str]:
 
 def scripts_without_a_font() -> list[Phrase]:
     """Return the common scripts that neither a report nor the screen can show here."""
-    fonts = _load(*font_folders())
+    fonts = installed_fonts()
     return [name for name, (word, _) in COMMON_SCRIPTS.items() if not _can_print([word], fonts)]
 
 

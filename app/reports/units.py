@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Unit:
+class DisplayUnit:
     symbol: str  # as a person reads it
     ucum: str  # as a hospital's system reads it
     scale: float = 1.0  # from the value inside the program
@@ -14,13 +14,13 @@ class Unit:
         return f"{name} ({self.symbol})" if self.symbol else f"{name}"
 
 
-RATIO = Unit("", "1")
-PERCENT = Unit("%", "%", 100)
-SECONDS = Unit("s", "s")
-DEGREES = Unit("°", "deg")
-METRES = Unit("m", "m")
-MILLIMETRES = Unit("mm", "mm", 1000)
-SQUARE_CENTIMETRES = Unit("cm²", "cm2", 1e4)
-CENTIMETRES_PER_SECOND = Unit("cm/s", "cm/s", 100)
-NEWTONS = Unit("N", "N")
-NEWTONS_PER_METRE = Unit("N/m", "N/m")
+RATIO = DisplayUnit("", "1")
+PERCENT = DisplayUnit("%", "%", 100)
+SECONDS = DisplayUnit("s", "s")
+DEGREES = DisplayUnit("°", "deg")
+METRES = DisplayUnit("m", "m")
+MILLIMETRES = DisplayUnit("mm", "mm", 1000)
+SQUARE_CENTIMETRES = DisplayUnit("cm²", "cm2", 1e4)
+CENTIMETRES_PER_SECOND = DisplayUnit("cm/s", "cm/s", 100)
+NEWTONS = DisplayUnit("N", "N")
+NEWTONS_PER_METRE = DisplayUnit("N/m", "N/m")

@@ -7,6 +7,15 @@ from app.analysis.trend import Trend
 from app.language import phrase, tr, tr_count
 from app.reports.wording import NONE, signed, with_interval
 
+_ON = phrase("On")
+FIRST_AND_LATEST = (
+    phrase("First"),
+    _ON,
+    phrase("Latest"),
+    _ON,
+    phrase("Change"),
+    phrase("Verdict"),
+)
 HOW_SURE = phrase(
     "A first sign can be chance. An established change has held for three sessions, and rarely is. "
     "Neither shows what caused the change."

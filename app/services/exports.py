@@ -22,7 +22,7 @@ from app.reports.letter import progress_pdf
 from app.reports.patient_record import PatientRecord
 from app.reports.rows import research_rows
 from app.reports.sections import standing
-from app.reports.spool import SpooledTables
+from app.reports.spool import spooled
 from app.reports.spreadsheets import WRITERS, recording_csv
 from app.store.records import Records
 from app.store.sessions import IndexEntry
@@ -159,15 +159,19 @@ def for_research(
     def report_writing(share: float) -> None:
         report(phrase("Writing the file"), reading_share + (1 - reading_share) * share)
 
-    def write(path: Path) -> None:
+    def rows() -> Iterator[tuple[str, Row]]:
         ids = records.patients.ids()
         random.SystemRandom().shuffle(ids)
-        with speaking(ENGLISH), SpooledTables(path.parent, report_writing) as tables:
-            tables.sheet("session")  # Even an empty clinic's workbook needs a sheet.
-            for done, patient_id in enumerate(ids):
-                report(phrase("Reading the records"), reading_share * done / len(ids))
-                tables.extend(_research_rows(records, patient_id, done + 1))
-            with path.open("wb") as file:
-                WRITERS[format_name](tables.sheets, file)
+        for done, patient_id in enumerate(ids):
+            report(phrase("Reading the records"), reading_share * done / len(ids))
+            yield from _research_rows(records, patient_id, done + 1)
+
+    def write(path: Path) -> None:
+        with (
+            speaking(ENGLISH),
+            spooled(rows(), path.parent, report_writing) as sheets,
+            path.open("wb") as file,
+        ):
+            WRITERS[format_name]({"session": (), **sheets}, file)
 
     return Export(b"", [], phrase("the whole clinic for research"), write=write)

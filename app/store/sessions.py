@@ -72,12 +72,7 @@ class Sessions:
         return load(self._holder(session_id), _SESSIONS.c.id == session_id)[0][1]
 
     def count(self, patient_id: str) -> int:
-        query = select(_SESSIONS.c.id).filter_by(patient_id=patient_id)
-        ids: set[str] = set()
-        for database in self._databases:
-            with database.transaction() as connection:
-                ids.update(connection.scalars(query))
-        return len(ids)
+        return len(self.index(patient_id))
 
     def of_patient(
         self, patient_id: str, outline: bool = False, latest: int | None = None

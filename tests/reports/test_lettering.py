@@ -15,6 +15,7 @@ from app.clinic.letterhead import Letterhead
 from app.clinic.patient import Scale, Score
 from app.reports import fonts as report_fonts
 from app.reports.chart import Section
+from app.reports.fonts import installed_fonts
 from app.reports.letter import progress_pdf
 from app.reports.pdf import session_pdf
 from app.reports.pdf_document import Document
@@ -164,6 +165,11 @@ def test_the_terminal_says_what_to_install_before_it_saves(
     assert "☐ ☐☐☐☐" in first_page
 
 
+def test_the_computers_own_fonts_are_found(monkeypatch):
+    monkeypatch.setattr(report_fonts, "installed_fonts", installed_fonts)
+    assert report_fonts.scripts_without_a_font() == []
+
+
 def test_a_latin_report_reads_none_of_the_computers_fonts(monkeypatch):
-    monkeypatch.delattr(report_fonts, "font_folders")
+    monkeypatch.delattr(report_fonts, "installed_fonts")
     assert Document("Łódź", "Ä · б", Letterhead("Ω"), True).finish()[1] == []

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import pytest
+import typst
 
 from app.reports import fonts
 
@@ -11,7 +12,8 @@ FOLDERS = ["truetype/dejavu", "truetype/wqy", "truetype/lohit-devanagari", "open
 
 
 def only(monkeypatch, *folders):
-    monkeypatch.setattr(fonts, "font_folders", lambda: [*folders])
+    paths = [fonts.BUNDLED_FOLDER, *folders]
+    monkeypatch.setattr(fonts, "installed_fonts", lambda: typst.Fonts(False, False, paths))
 
 
 def usual(monkeypatch):

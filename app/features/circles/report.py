@@ -19,7 +19,7 @@ from app.reports.figures import ANY, HIGHER, SHARE, Figure, Measure
 from app.reports.readings import Estimate, Reading, Unknown
 from app.reports.set_up import FORCE_LIMIT, Conditions
 from app.reports.shapes import Ink
-from app.reports.units import PERCENT, RATIO, SQUARE_CENTIMETRES, Unit
+from app.reports.units import PERCENT, RATIO, SQUARE_CENTIMETRES, DisplayUnit
 from app.reports.wording import number
 
 ROUNDNESS = Measure(phrase("Roundness of free circles"), shown_in=(PERCENT, 0))
@@ -76,7 +76,7 @@ class CirclesReport(ArmTest[CirclesResult]):
     )
 
     def figures(self, sessions: Sequence[Session]) -> list[Figure]:
-        def figure(field: str, code: str, label: str, unit: Unit, **more: Any) -> Figure:
+        def figure(field: str, code: str, label: str, unit: DisplayUnit, **more: Any) -> Figure:
             return Figure(
                 f"circles-{code}",
                 label,

@@ -13,7 +13,7 @@ from app.reports.chart import Section
 from app.reports.feature_report import Observation, Report, Row, Viewing
 from app.reports.figures import ANY, Figure, Measure, Question
 from app.reports.readings import Estimate, Part, Reading, Unknown
-from app.reports.units import METRES, MILLIMETRES, NEWTONS, Unit
+from app.reports.units import METRES, MILLIMETRES, NEWTONS, DisplayUnit
 
 FIELDS = ("elastic_N", "viscous_Ns_m", "neural_N", "catch_m", "threshold_m")
 NO_CATCH = phrase("No catch was found.")
@@ -59,7 +59,7 @@ def _row(result: FastStretchResult) -> Row:
     return row | {"warnings": together(result.warnings)}
 
 
-def _figure(name: str, field: str, unit: Unit, **more: Any) -> Figure:
+def _figure(name: str, field: str, unit: DisplayUnit, **more: Any) -> Figure:
     label = f"Resistance to a fast stretch: {name}"
     read = partial(_reading, field)
     return Figure(
@@ -94,7 +94,7 @@ class FastStretchReport(Report[FastStretchResult]):
                 line=tr("Reflex-like"),
                 headline=True,
             ),
-            _figure("viscous", "viscous_Ns_m", Unit("N·s/m", "N.s/m"), measure=viscous),
+            _figure("viscous", "viscous_Ns_m", DisplayUnit("N·s/m", "N.s/m"), measure=viscous),
             _figure("catch", "catch_m", METRES, digits=3, measure=catch),
             _figure("threshold", "threshold_m", METRES, digits=3),
         ]

@@ -20,7 +20,7 @@ from app.reports.chart import Section
 from app.reports.feature_report import Observation, Row, StandardReport, Viewing
 from app.reports.figures import LOWER, Figure, Measure, Question
 from app.reports.readings import Estimate, Reading, Unknown, mean_of
-from app.reports.units import NEWTONS, NEWTONS_PER_METRE, Unit
+from app.reports.units import NEWTONS, NEWTONS_PER_METRE, DisplayUnit
 from app.reports.wording import NONE, day, moment, number, signed_percent
 
 EARLIER_METHOD = phrase(
@@ -91,7 +91,7 @@ def _read(
 def _before_and_after(
     code: str,
     measure: Measure,
-    unit: Unit,
+    unit: DisplayUnit,
     read: Callable[[Session, Phase], Estimate | None],
     **more: Any,
 ) -> list[Figure]:

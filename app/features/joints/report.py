@@ -16,7 +16,7 @@ from app.reports.feature_report import NOT_SHOWN, Report, Row, Viewing
 from app.reports.figures import ANY, Figure, Measure, Question
 from app.reports.readings import Estimate, Reading, Unknown
 from app.reports.shapes import Ink
-from app.reports.units import Unit
+from app.reports.units import DisplayUnit
 from app.reports.wording import number, span, with_interval
 
 TITLE = phrase("Shoulder and elbow")
@@ -151,7 +151,7 @@ class JointsReport(Report[JointsResult]):
             Figure(
                 f"joint-stiffness-{name}",
                 NAMES[name],
-                Unit("N·m/rad", "N.m/rad"),
+                DisplayUnit("N·m/rad", "N.m/rad"),
                 partial(self._stiffness, name),
                 digits=1,
                 possible=ANY,

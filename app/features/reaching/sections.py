@@ -12,14 +12,14 @@ from app.features.reaching.analysis.scores import ReachScore, typical
 from app.language import phrase, together, tr, tr_count
 from app.reports.chart import Chart, Section, Series, plane_chart
 from app.reports.shapes import Ink, ring
-from app.reports.units import CENTIMETRES_PER_SECOND, DEGREES, RATIO, SECONDS, Unit
+from app.reports.units import CENTIMETRES_PER_SECOND, DEGREES, RATIO, SECONDS, DisplayUnit
 from app.reports.wording import number
 
 
 class ReachFigure(NamedTuple):
     code: str
     label: str
-    unit: Unit
+    unit: DisplayUnit
     digits: int
 
 

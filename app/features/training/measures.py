@@ -18,9 +18,9 @@ from app.language import phrase, tr
 from app.reports.figures import HIGHER, LOWER, SHARE, Figure, Measure, Question
 from app.reports.readings import Estimate, mean_of
 from app.reports.set_up import Conditions
-from app.reports.units import PERCENT, Unit
+from app.reports.units import PERCENT, DisplayUnit
 
-MM_RMS, SPARC = Unit("mm rms", "mm", 1000), Unit("SPARC", "1")
+MM_RMS, SPARC = DisplayUnit("mm rms", "mm", 1000), DisplayUnit("SPARC", "1")
 CUT_SHORT = phrase("Laps that were cut short had more help than a whole run, so they stand apart.")
 HELP_SCALE = phrase("Help is on a logarithmic scale, so 50% is far less than half of full help.")
 Read = Callable[[Session, Exercise], Estimate | None]
@@ -90,7 +90,9 @@ def of_exercise(exercise: Exercise, sessions: Sequence[Session]) -> list[Figure]
         caution=CUT_SHORT if any_short else "",
     )
 
-    def lines(code: str, chart: Measure, unit: Unit, read: Read, **more: Any) -> list[Figure]:
+    def lines(
+        code: str, chart: Measure, unit: DisplayUnit, read: Read, **more: Any
+    ) -> list[Figure]:
         whole = Figure(
             f"training-{code}-{name}-{exercise.mode}",
             f"{chart.title}: {exercise.label}",

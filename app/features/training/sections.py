@@ -151,38 +151,30 @@ def overview(session: Session, recordings: Recordings) -> Section:
     )
 
 
+def _lap_cells(lap: Lap) -> dict[str, str]:
+    return {
+        tr("Lap"): str(lap.lap) if lap.hand_on else f"{lap.lap} " + tr("(no hand)"),
+        tr("Help"): percent(lap.help) if lap.exercise.mode.helps else NONE,
+        tr("Error (mm)"): number(lap.rms_error_m, 1, 1000),
+        tr("Smoothness"): number(lap.sparc, 2),
+        tr("Roundness"): number(lap.roundness, 2),
+        tr("Waited (s)"): number(lap.wait_s, 1),
+        tr("Peak force (N)"): number(lap.peak_force_N, 1),
+        tr("Robot's work (J)"): number(lap.robot_work_J, 2),
+        tr("Patient's share"): percent(lap.patient_share),
+    }
+
+
 def lap_table(session: Session) -> Section:
-    table = [
-        [
-            tr("Lap"),
-            tr("Help"),
-            tr("Error (mm)"),
-            tr("Smoothness"),
-            tr("Roundness"),
-            tr("Waited (s)"),
-        ]
-    ]
-    table[0] += [tr("Peak force (N)"), tr("Robot's work (J)"), tr("Patient's share"), tr("Stars")]
-    for lap in session.laps:
-        table.append(
-            [
-                str(lap.lap) if lap.hand_on else f"{lap.lap} " + tr("(no hand)"),
-                percent(lap.help) if lap.exercise.mode.helps else NONE,
-                number(lap.rms_error_m, 1, 1000),
-                number(lap.sparc, 2),
-                number(lap.roundness, 2),
-                number(lap.wait_s, 1),
-                number(lap.peak_force_N, 1),
-                number(lap.robot_work_J, 2),
-                percent(lap.patient_share),
-                number(lap.stars),
-            ]
-        )
-    if all(row[-1] == NONE for row in table[1:]):
-        table = [row[:-1] for row in table]
-    if len(by_exercise(session.laps)) > 1:
-        names = [tr("Exercise"), *(lap.exercise.label for lap in session.laps)]
-        table = [[*row, name] for row, name in zip(table, names, strict=True)]
+    with_stars = any(lap.stars is not None for lap in session.laps)
+    several_exercises = len(by_exercise(session.laps)) > 1
+    rows = [*map(_lap_cells, session.laps)]
+    for row, lap in zip(rows, session.laps, strict=True):
+        if with_stars:
+            row[tr("Stars")] = number(lap.stars)
+        if several_exercises:
+            row[tr("Exercise")] = lap.exercise.label
+    table = [[*rows[0]], *([*row.values()] for row in rows)]
     text = (
         measures.HELP_SCALE
         + " "

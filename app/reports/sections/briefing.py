@@ -70,8 +70,5 @@ def notes(patient: Patient) -> str:
 
 def walls(known: ArmHistory) -> str:
     if known.guided_in:
-        return tr(
-            "Soft walls: the guided range of {day}.",
-            day=day(known.guided_in.started_at),
-        )
+        return tr("Soft walls: the guided range of {day}.", day=day(known.guided_in.started_at))
     return tr("Soft walls: the robot's own, as this arm has no guided range.")

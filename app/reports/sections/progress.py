@@ -108,16 +108,7 @@ def first_and_latest(
         "two can be expected by chance."
     )
     text = _text([opening, *(course.measure.table_note for course in every)], sessions, reports)
-    header = [
-        tr("Measure"),
-        tr("First"),
-        tr("On"),
-        tr("Latest"),
-        tr("On"),
-        tr("Change"),
-        tr("Verdict"),
-    ]
-    table = [header, *map(_first_and_latest_row, every)]
+    table = [[tr("Measure"), *verdicts.FIRST_AND_LATEST], *map(_first_and_latest_row, every)]
     return Section(tr("First and latest"), text, table=table)
 
 

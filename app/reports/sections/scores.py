@@ -138,9 +138,7 @@ def important_changes(scores: Sequence[Score], stroke_on: date | None) -> Iterat
 
 
 def first_and_latest(scores: Sequence[Score]) -> Section:
-    table = [
-        [tr("Scale"), tr("First"), tr("On"), tr("Latest"), tr("On"), tr("Change"), tr("Verdict")]
-    ]
+    table = [[tr("Scale"), *verdicts.FIRST_AND_LATEST]]
     for scored in _each(scores):
         cells = [[score.value, day(score.day)] for score in scored.scores]
         latest = cells[-1] if len(cells) > 1 else [NONE, NONE]
