@@ -1,12 +1,13 @@
 """Whether one patient's figure is changing over the weeks.
 
 A line is fitted by generalised least squares, because neighbouring days resemble each other. A day
-that lies far from the line of the others is left out first. docs/methods.md has the reasoning.
+that lies far from the line of the others is left out first. Where a line misses a change that slows
+down, as recovery does, it is fitted against a time that slows down too. docs/methods.md says why.
 """
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from statistics import fmean
 
@@ -23,6 +24,8 @@ HELD_FOR, SURE = 3, 0.999  # an established change: seen on so many days running
 RECENT_DAYS = 6  # at least, in which a change may have levelled off
 SLOWER = 0.95  # how sure it must be that the pace has dropped
 MOST_AWAITED = 12  # further days; a change that needs more is too slow to wait for
+CURVE_SURE = 0.998  # a curve must be this sure, because it is the best of many shapes
+SETTLED_SHARE = 0.9  # of a curve's change, after which it has levelled off
 _POWER = 1.4  # half-widths from zero, at which a true slope is found 80% of the time
 
 
@@ -33,8 +36,23 @@ class Verdict(StrEnum):
 
 
 @dataclass(frozen=True)
+class Slowing:
+    """Bends time, so that a change which slows down becomes a line. The two ends stay in place."""
+
+    start: float
+    span: float
+    weeks_taken: float  # the time constant, or else the time until the ceiling
+    to_ceiling: bool
+
+    def bent(self, weeks: Array) -> Array:
+        taken = (np.append(weeks, self.start + self.span) - self.start) / self.weeks_taken
+        done = np.minimum(taken, 1) if self.to_ceiling else -np.expm1(-taken)
+        return np.asarray(self.start + self.span * done[:-1] / done[-1])
+
+
+@dataclass(frozen=True)
 class TrendLine:
-    """Time is in weeks."""
+    """Time is in weeks. With `slowing` it is a curve, and `slope` is its mean from end to end."""
 
     centre: float  # the time at which the level is best known
     level: float
@@ -43,13 +61,18 @@ class TrendLine:
     slope_error: float
     freedom: int
     wild: tuple[int, ...] = ()  # the places of the days that were left out
+    slowing: Slowing | None = None
+
+    def _from_centre(self, week: float) -> float:
+        bent = self.slowing.bent(np.array([week]))[0] if self.slowing else week
+        return float(bent - self.centre)
 
     def at(self, week: float) -> float:
-        return self.level + self.slope * (week - self.centre)
+        return self.level + self.slope * self._from_centre(week)
 
     def band(self, week: float) -> float:
         """Return the 95% half-width of `at`."""
-        spread = math.hypot(self.level_error, self.slope_error * (week - self.centre))
+        spread = math.hypot(self.level_error, self.slope_error * self._from_centre(week))
         return student(self.freedom) * spread
 
     def half_width(self, confidence: float = 0.95) -> float:
@@ -93,10 +116,10 @@ def _correlation(weeks: Array, values: Array) -> float:
     return min(max(float(seen) + 2 / len(left), NEIGHBOURS[0]), NEIGHBOURS[1])
 
 
-def fit_line(weeks: Array, values: Array) -> TrendLine:
-    """Fit a line to at least three different times, which are in order."""
+def fit_line(weeks: Array, values: Array, kept_days: int = 0) -> TrendLine:
+    """Fit at least three days, in order. The first `kept_days` are never left out."""
     design = np.column_stack([np.ones(len(weeks)), weeks - weeks[0]])
-    wild = wild_rows(design, values)
+    wild = [row for row in wild_rows(design, values) if row >= kept_days]
     kept = np.delete(np.arange(len(weeks)), wild)
     rows = np.column_stack([design, values])[kept]
     alike = _correlation(weeks[kept], values[kept]) ** np.diff(kept)[:, None]
@@ -110,6 +133,30 @@ def fit_line(weeks: Array, values: Array) -> TrendLine:
     return TrendLine(
         float(weeks[0] + centre), float(level), float(slope), *errors, freedom, tuple(wild)
     )
+
+
+def _fit_curve(weeks: Array, values: Array) -> TrendLine | None:
+    """Fit the slowing change that suits the days best, if they leave little doubt of one."""
+    start, span = float(weeks[0]), float(weeks[-1] - weeks[0])
+    shapes = [Slowing(start, span, span / parts, False) for parts in (2, 3, 5, 8, 12, 20, 30)]
+    shapes += [Slowing(start, span, float(week) - start, True) for week in weeks[2:-2][:12]]
+    slowing = max(shapes, key=lambda shape: abs(np.corrcoef(shape.bent(weeks), values)[0, 1]))
+    bent = slowing.bent(weeks)
+    if (changing_days := int(np.sum(bent - start < SETTLED_SHARE * span))) < 2:
+        return None  # only the first day would differ, and it may be a wild one
+    curve = fit_line(bent, values, kept_days=changing_days + 1)
+    without_first = fit_line(bent[1:], values[1:], kept_days=len(weeks))
+    is_sure = curve.sign(CURVE_SURE) and without_first.sign() == curve.sign()
+    hides_a_loss = len(weeks) - 1 in curve.wild
+    return replace(curve, slowing=slowing) if is_sure and not hides_a_loss else None
+
+
+def fit_course(weeks: Array, values: Array) -> TrendLine:
+    """Fit a line, or else a curve where the line shows no change or leaves out the first day."""
+    line = fit_line(weeks, values)
+    if (line.sign() and 0 not in line.wild) or np.ptp(values) <= _rounding(values):
+        return line
+    return _fit_curve(weeks, values) or line
 
 
 @dataclass(frozen=True)
@@ -135,9 +182,11 @@ class Trend:
     @property
     def goes_on(self) -> bool:
         """Return whether the latest days alone still show the change."""
-        recent = (np.array(series[-RECENT_DAYS:]) for series in (self.weeks, self.values))
+        weeks, values = (np.array(days[-RECENT_DAYS:]) for days in (self.weeks, self.values))
         return (
-            bool(self.sign) and self.levelled_from is None and fit_line(*recent).sign() == self.sign
+            bool(self.sign)
+            and self.levelled_from is None
+            and fit_line(weeks, values).sign() == self.sign
         )
 
     @property
@@ -157,7 +206,7 @@ class Trend:
 def _held(weeks: Array, values: Array, line: TrendLine) -> bool:
     earlier = range(len(weeks) - 1, len(weeks) - HELD_FOR, -1)
     return bool(line.sign(SURE)) and all(
-        count >= LEAST_DAYS and fit_line(weeks[:count], values[:count]).sign() == line.sign()
+        count >= LEAST_DAYS and fit_course(weeks[:count], values[:count]).sign() == line.sign()
         for count in earlier
     )
 
@@ -176,6 +225,12 @@ def _levelled_from(weeks: Array, values: Array, sign: int) -> float | None:
     return None
 
 
+def _settled_from(weeks: Array, slowing: Slowing) -> float | None:
+    """Find the day by which a curve has done most of its change, if two more days follow it."""
+    settled = weeks[slowing.bent(weeks) - slowing.start >= SETTLED_SHARE * slowing.span]
+    return float(settled[0]) if len(settled) > 2 else None
+
+
 def trend(points: Iterable[tuple[int, float]]) -> Trend:
     """Each point is a day's ordinal and a value. Those of one day count as one: their mean."""
     days: dict[int, list[float]] = {}
@@ -185,6 +240,9 @@ def trend(points: Iterable[tuple[int, float]]) -> Trend:
     given = tuple(weeks.tolist()), tuple(values.tolist())
     if len(days) < LEAST_DAYS:
         return Trend(*given)
-    line = fit_line(weeks, values)
-    levelled = _levelled_from(weeks, values, line.sign()) if line.sign() else None
+    line = fit_course(weeks, values)
+    if line.slowing:
+        levelled = _settled_from(weeks, line.slowing)
+    else:
+        levelled = _levelled_from(weeks, values, line.sign()) if line.sign() else None
     return Trend(*given, line, _held(weeks, values, line), levelled)

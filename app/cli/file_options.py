@@ -20,6 +20,11 @@ if TYPE_CHECKING:
 
 QUIET_BYTES = 10_000_000  # a smaller file is done before a progress bar could be read
 MARKS = {"point": ".", "comma": ","}
+order_option = click.option(
+    "--day-first/--month-first",
+    default=None,
+    help="How to read 03/04/1951, where the table's other dates do not show it.",
+)
 _SECONDS = NumberRange(min=0)
 _OPTIONS = [
     click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path)),

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from app.cli.context import open_records
+from app.cli.file_options import order_option
 from app.cli.output import is_terminal, json_option, print_json, print_table, say
 from app.errors import ArmloopError
 
@@ -63,11 +64,7 @@ def _attended() -> bool:
 
 @click.command("import")
 @click.argument("file", type=click.Path(path_type=Path))
-@click.option(
-    "--day-first/--month-first",
-    default=None,
-    help="How to read 03/04/1951, where the list's other dates do not show it.",
-)
+@order_option
 @click.option("--dry-run", is_flag=True, help="Only show what would be added and skipped.")
 @click.option("--yes", is_flag=True, help="Do not ask first. Only a terminal is ever asked.")
 @json_option

@@ -4,23 +4,24 @@ from pathlib import Path
 
 import click
 
-from app.cli.file_options import MARKS
+from app.cli.file_options import MARKS, order_option
 from app.cli.output import json_option, print_json, print_section
 
 
 @click.command()
 @click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 @click.option("--decimal", type=click.Choice(list(MARKS)), help="The decimal mark.")
+@order_option
 @json_option
-def command(file: Path, decimal: str | None, as_json: bool) -> None:
-    """Judge each column of a table whose first column is dates."""
-    from app.analysis.files.dated import read_dated
-    from app.reports import verdicts
-    from app.reports.sections.table_trends import section
+def command(file: Path, decimal: str | None, day_first: bool | None, as_json: bool) -> None:
+    """Judge each patient, arm and scale in a table of scores with dates or day numbers."""
+    from app.clinic.score_sheet.read import read_scores
+    from app.reports.sections import table_trends
 
-    table = read_dated(file, MARKS.get(decimal or ""))
+    sheet = read_scores(file, MARKS.get(decimal or ""), day_first)
     if as_json:
-        series = [verdicts.as_json(*trend) for trend in table.trends.items()]
-        print_json({"series": series, "warnings": table.warnings})
+        print_json(
+            {"series": [*map(table_trends.as_json, sheet.series)], "warnings": sheet.warnings}
+        )
     else:
-        print_section(section(table))
+        print_section(table_trends.section(sheet))

@@ -7,7 +7,9 @@ import click
 from click.types import FloatParamType, IntParamType
 
 from app.errors import ArmloopError
-from app.typed import as_whole, read_date, tidied, with_point
+from app.tables.dates import read_date
+from app.tables.numbers import as_whole, with_point
+from app.tables.text import tidied
 
 
 def folded(token: str) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from app.errors import ArmloopError
 from app.language import phrase
-from app.typed import tidied
+from app.tables.text import tidied
 
 _OID = r"[0-2](\.(0|[1-9][0-9]*))+"
 _UUID = r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}"

@@ -12,7 +12,7 @@ from app.clinic.settings import Setting
 from app.clinic.spelling import twins
 from app.errors import ArmloopError
 from app.language import PATIENT_LANGUAGES, phrase
-from app.typed import as_whole
+from app.tables.numbers import as_whole
 
 LONGEST_PRECAUTIONS = 400
 EARLIEST_DAY = date(1900, 1, 1)

@@ -80,3 +80,29 @@ def test_the_sessions_still_needed_do_bring_a_verdict():
     ]
     assert len(later) > 50
     assert np.mean(np.array(later) > 0) > 0.6
+
+
+THINNING = 7 * np.array([0, 1, 2, 4, 8, 13, 26])
+
+
+def test_a_recovery_that_slows_is_found_and_few_unchanged_patients_seem_to_have_one():
+    rng = np.random.default_rng(4)
+
+    def share_changed(gain):
+        curves = (gain * -np.expm1(-THINNING / rng.uniform(10, 40)) for _ in range(150))
+        scores = (12 + curve + rng.normal(0, 1.8, 7) for curve in curves)
+        return np.mean([trend(zip(THINNING, row, strict=True)).sign != 0 for row in scores])
+
+    assert share_changed(25) >= 0.9
+    assert share_changed(0) <= 0.08
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_change_that_reaches_the_end_of_its_scale_keeps_its_first_days(sign):
+    course = of(sign * np.array([20, 41, 62, 66, 66, 65, 66, 66, 65, 66, 66, 66]))
+    assert (course.sign, course.line.wild, course.levelled_from is None) == (sign, (), False)
+    assert course.line.slope * course.span_weeks == pytest.approx(46 * sign, rel=0.1)
+
+
+def test_no_curve_hides_a_loss_on_the_latest_day():
+    assert trend(zip(THINNING, [12, 25, 34, 44, 50, 52, 25], strict=True)).sign == 0

@@ -45,6 +45,9 @@ def check(found):
         ("%d/%m/%Y %H:%M",),
         ("%d %b %Y", "|"),
         ("%Y%m%d", " "),
+        ("%d-%b-%y",),
+        ("%d/%m/%y %H.%M", ";", ","),
+        ("%A %d %B %Y",),
     ],
 )
 def test_every_way_of_saving_gives_the_same_verdicts(judge, saved):
@@ -78,8 +81,7 @@ def test_gaps_remarks_and_a_row_of_means_are_left_out_and_named(judge):
     ("lines", "words"),
     [
         (table("%d/%m/%Y", days=DAYS[:5]), "day or the month comes first"),
-        (table("%d/%m/%y"), "four-digit year"),
-        ([*table(), "2025-04-01,1O.5,3.00\n"], "Row 11 of column 'Grip' holds '1O.5'"),
+        (table("%y-%m-%d"), "four-digit year"),
         (table(mark=","), "more values than there are names"),
         ([], "no dates"),
     ],

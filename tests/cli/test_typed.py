@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 from app.cli import main, typed
 from app.errors import ArmloopError
 from app.services.records import open_clinic
-from app.typed import read_date, with_point
+from app.tables.dates import read_date
+from app.tables.numbers import with_point
 
 FORMS = ["%Y-%m-%d", "%Y/%m/%d", "%Y.%m.%d", "%Y%m%d", "%d %B %Y", "%b %d, %Y", "%d-%b-%Y"]
 NUMERIC = ["%d.%m.%Y", "%d/%m/%Y", "%m/%d/%Y", "%d-%m-%Y", "%d. %m. %Y"]
@@ -117,3 +118,8 @@ def test_running_out_of_memory_says_so_and_what_to_do(armloop, monkeypatch, tmp_
     code, _, said = armloop("metrics", tmp_path / "a.csv")
     assert code == 1
     assert "ran out of memory: close other programs" in said
+
+
+@pytest.mark.parametrize("text", ["13 aprile 2025", "13/04/2025 10.30", "Sun, 13 Apr 2025 9:05 pm"])
+def test_a_date_that_a_table_may_hold_can_be_typed_too(text):
+    assert read_date(text) == date(2025, 4, 13)

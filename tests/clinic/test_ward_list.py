@@ -129,7 +129,7 @@ def test_each_row_that_is_skipped_is_named_with_its_reason(read):
         "3,Example,1951-02-30,": "no such day",
         "4,Example,2999-01-01,": "future",
         f"5,Example,01/01/{date.today():%y},": "two centuries",
-        "6,Example,1951,": "not a date",
+        "6,Example,soon,": "not a date",
         "7,Example,,left hemisphere": "neither left nor right",
         "8,Example, Anna,1951-01-01,L": "slipped",
         "9,?ukasz,,": "lost",
@@ -210,3 +210,146 @@ def test_a_bundles_ids_are_chosen_by_the_clinics_system(read):
     assert [one.id for one in unset.added] == ["02", "N3", "04"]
     assert ours in reasons(unset)[1]
     assert read("\n".join(map(json.dumps, patients)), system=ours).entries == chosen.entries
+
+
+@pytest.fixture
+def read_book(read, tmp_path):
+    def listed(rows, change=lambda sheet: None):
+        book = openpyxl.Workbook()
+        for row in rows:
+            book.active.append(row)
+        change(book.active)
+        book.save(tmp_path / "a.xlsx")
+        return read((tmp_path / "a.xlsx").read_bytes())
+
+    return listed
+
+
+@pytest.mark.parametrize(
+    ("header", "side"),
+    [
+        ("Patient,,Lesion,,Paresis\nID,Name,Side,Type,Side", "right"),
+        (",,Stroke,,Weakness\nID,Name,Side,Type,Side", "right"),
+        ("ID,Name,Lesion,,Paresis\n,,Side,Type,Side", "right"),
+        ("ID,Name,Side,,\n,,Lesion,Type,Paresis", "right"),
+        (",,Lesione,,\nID,Name,Lato,Tipo,Mano", None),
+        ("ID,Name,Side,Type,Side", None),
+        ("ID,Name,Side,Type,Side.1", None),
+    ],
+)
+def test_the_side_of_the_lesion_is_never_taken_for_the_arm(header, side, read):
+    listed = read(f"{header}\nP1,Example,L,ischaemic,R\n")
+    assert [(patient.id, patient.affected_side) for patient in listed.added] == [("P1", side)]
+    assert listed.warnings
+    assert not listed.skipped
+
+
+def test_merged_headings_reach_as_far_as_they_are_merged(read_book):
+    def merge(sheet):
+        for cells in ("A1:A2", "B1:B2", "C1:D1"):
+            sheet.merge_cells(cells)
+
+    rows = [
+        ["ID", "Name", "Lesion"],
+        [None, None, "Side", "Type", "Side"],
+        [1, "Example", "L", "", "R"],
+    ]
+    assert read_book(rows, merge).added == [Patient("1", "Example", affected_side=Side.RIGHT)]
+
+
+def test_a_heading_that_comes_twice_is_kept_or_named(read):
+    listed = read("record_id,Name,Precautions,Precautions,Name\n1,Example,Falls,Shoulder,Other\n")
+    assert (listed.added[0].id, listed.added[0].precautions) == ("1", "Falls; Shoulder")
+    assert listed.warnings == ["These columns are not read: Name (5)."]
+
+
+def test_what_a_spreadsheet_spoilt_or_hides_is_named(read_book):
+    def filtered(sheet):
+        sheet.row_dimensions[5].hidden = True
+
+    rows = [
+        ["study_id", "Name", "Born"],
+        ["P1", "Text", "25/12/1951"],
+        ["P2", "Swapped", datetime(1948, 4, 3)],
+        [datetime(2024, 7, 1), "Spoilt"],
+        ["P4", "Filtered"],
+    ]
+    listed = read_book(rows, filtered)
+    assert [(p.id, p.born) for p in listed.added] == [("P1", date(1951, 12, 25)), ("P2", None)]
+    assert "1948-04-03 or 1948-03-04" in listed.entries[1].remark
+    assert "made a date of this ID" in reasons(listed)[4]
+    assert "filtered out, and not read: 5." in listed.warnings[0]
+
+
+def test_a_bare_day_count_follows_the_workbooks_own_calendar(read_book):
+    def on_a_mac(sheet):
+        sheet.parent.epoch = datetime(1904, 1, 1)
+
+    count = (date(1951, 12, 25) - date(1904, 1, 1)).days
+    listed = read_book([["ID", "Name", "Born"], [1, "Example", count]], on_a_mac)
+    assert listed.added[0].born == date(1951, 12, 25)
+
+
+@pytest.mark.parametrize(
+    ("text", "born"),
+    [
+        ("1950-06-30T22:00:00Z", date(1950, 7, 1)),
+        *((text, None) for text in ("01/01/1900", "1899-12-30", "0000-00-00", "9999-12-31")),
+        *((text, None) for text in ("1939", "03/1939", "00/00/1939", "1939-03")),
+    ],
+)
+def test_a_birth_that_is_no_plain_day_gets_a_remark(text, born, read):
+    (entry,) = read(f"ID,Name,Born\n1,Example,{text}\n").entries
+    assert (entry.patient.born, text in entry.remark) == (born, True)
+
+
+def fhir(*resources, **more):
+    usual = {"resourceType": "Patient", "identifier": [{"value": "1"}], "name": [{"text": "A B"}]}
+    entries = [{"resource": usual | resource} for resource in resources]
+    return json.dumps({"resourceType": "Bundle", "entry": entries, **more})
+
+
+ENDED = {"period": {"end": "2020-05"}}
+
+
+@pytest.mark.parametrize(
+    ("resource", "expected"),
+    [
+        (
+            {"identifier": [{"value": "9", **ENDED}, {"value": "1", "period": {"end": "2999"}}]},
+            "A B",
+        ),
+        ({"name": [{"use": "official", "text": "Old", **ENDED}, {"text": "A New"}]}, "A New"),
+        ({"name": [{"text": "A C", "given": ["A"], "family": "Prova"}]}, "A C Prova"),
+        ({"name": [{"text": "Prova", "given": ["A"], "family": "Prova"}]}, "A Prova"),
+    ],
+)
+def test_a_bundle_gives_the_present_id_and_the_whole_name(resource, expected, read):
+    assert read(fhir(resource)).added == [Patient("1", expected)]
+
+
+@pytest.mark.parametrize(
+    ("resources", "cause"),
+    [
+        ([{"modifierExtension": [{"url": "urn:example:test-patient"}]}], "modifierExtension"),
+        ([{"resourceType": "Patinet"}], "Patinet"),
+        ([{"identifier": [{"value": "1", **ENDED}]}], "no longer valid"),
+        ([{}, {"deceasedBoolean": True}], "has died"),
+        (
+            [
+                {"id": "a", "meta": {"versionId": "9"}},
+                {"id": "a", "meta": {"versionId": "10"}, "active": False},
+            ],
+            "newer version",
+        ),
+    ],
+)
+def test_a_bundles_doubtful_patient_is_skipped_with_the_cause(resources, cause, read):
+    listed = read(fhir(*resources))
+    assert (listed.added, cause in reasons(listed)[1]) == ([], True)
+
+
+@pytest.mark.parametrize("more", [{"total": 31}, {"link": [{"relation": "next", "url": "urn:x"}]}])
+def test_one_page_of_a_bundle_says_so(more, read):
+    listed = read(fhir({}, **more))
+    assert (len(listed.added), "one page" in listed.warnings[0]) == (1, True)

@@ -6,16 +6,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from app.analysis.files import cells
 from app.analysis.files.column import ColumnReader, described
 from app.analysis.files.header import Head, unique
-from app.analysis.files.limits import check_size
-from app.analysis.files.matching import filled, trimmed
-from app.analysis.files.sheet import PIECE_CELLS, Piece, Row, Sheet
 from app.analysis.files.stated import stated_length, stated_rate
 from app.analysis.files.table import Reading, Table
 from app.errors import ArmloopError
 from app.language import phrase
+from app.tables import cells, numbers
+from app.tables.limits import check_size
+from app.tables.sheet import PIECE_CELLS, Piece, Row, Sheet
+from app.tables.text import filled, trimmed
 
 _NO_NUMBER = re.compile(r"^(?! *[-+.]?\d)", re.MULTILINE)
 _UNNAMED = phrase(
@@ -67,6 +67,8 @@ class Body:
 
     def take(self, piece: Piece) -> bool:
         """Adds a whole piece, if all its rows are plainly data."""
+        if self._take_numbers(*piece.unsplit):
+            return True
         widths = set(map(len, piece.cells))
         if len(widths) != 1 or (width := widths.pop()) <= self._key:
             return False
@@ -90,19 +92,48 @@ class Body:
         self._read((columns + [("",) * len(piece.cells)] * self.width)[: self.width])
         return True
 
+    def _take_numbers(self, row_numbers: Sequence[int], lines: Sequence[str]) -> bool:
+        """Add lines that hold nothing but bare numbers, which numpy reads several times faster."""
+        self._flush()
+        separator, text = self._sheet.separator, "".join(lines)
+        marks = {reader.mark for reader in self._readers} - {None}
+        if not text.strip() or any(reader.clock_period for reader in self._readers):
+            return False
+        if "," in marks:
+            if len(marks) > 1 or separator == "," or "." in text:
+                return False
+            lines = text.replace(",", ".").removesuffix("\n").split("\n")
+        try:
+            values = np.loadtxt(
+                lines, delimiter=separator.strip(" ") or None, comments=None, ndmin=2
+            )
+        except ValueError:
+            return False
+        if values.shape != (len(lines), self.width) or not np.isfinite(values[:, self._key]).all():
+            return False
+        self._widest = max(self._widest, self.width)
+        self._numbers.frombytes(np.arange(row_numbers[0], row_numbers[-1] + 1, dtype="q").tobytes())
+        for reader, column in zip(self._readers, values.T, strict=True):
+            reader.add_numbers(column)
+        self._count_rows()
+        return True
+
     def _flush(self) -> None:
         if self._waiting:
             self._read(list(zip(*self._waiting, strict=True)))
             self._waiting = []
 
     def _read(self, columns: Sequence[Sequence[str]]) -> None:
-        check_size(self._name, cells=len(self) * self.width)
         pairs = list(zip(self._readers, columns, strict=True))
         for reader, texts in pairs:
-            reader.mark = reader.mark or cells.proven_mark("\n".join(texts))
+            reader.mark = reader.mark or numbers.proven_mark("\n".join(texts))
         marks = {reader.mark for reader in self._readers} - {None}
         for reader, texts in pairs:
             reader.add(texts, next(iter(marks)) if len(marks) == 1 else None)
+        self._count_rows()
+
+    def _count_rows(self) -> None:
+        check_size(self._name, cells=len(self) * self.width)
         self._reading.progress(
             phrase("Reading {name}", name=self._name), self._sheet.share_read(self._numbers[-1])
         )

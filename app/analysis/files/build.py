@@ -7,6 +7,7 @@ import numpy as np
 from app.analysis.files.candidates import Purpose
 from app.analysis.files.choice import FRAMES, Choice, check_roles, choose, unit_of
 from app.analysis.files.column import Column
+from app.analysis.files.logger_faults import unwrapped
 from app.analysis.files.roles import AXES, PLACES
 from app.analysis.files.table import Table
 from app.analysis.files.trials import ALL_TRIALS, Rows, pick_trial, runs_on, split_trials
@@ -101,6 +102,9 @@ class Built:
         self._table, self._choice = table, choice
         self._columns = {role: table.column(name) for role, name in choice.columns.items()}
         _check_complete(self._columns, choice.rate_Hz)
+        self._overflows: list[str] = []
+        if time := self._columns.get("time"):
+            self._columns["time"], self._overflows = unwrapped(time, table.row_numbers)
         self._units = {
             role: unit_of(column, role, choice.units)
             for role, column in self._columns.items()
@@ -191,7 +195,7 @@ class Built:
             rotary=_is_rotary(self._columns, self._units),
         )
         merged = [ALL_TRIALS(count=len(self.trials))] * (len(self.trials) > 1 and wanted is None)
-        return recording, [*self._left_out(rows, recording), *merged]
+        return recording, [*self._left_out(rows, recording), *self._overflows, *merged]
 
     def _left_out(self, rows: Rows, recording: Recording) -> list[str]:
         numbers, warnings = self._table.row_numbers, list[str]()

@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 
 from app.analysis.files.column import LARGEST, Column, described
 from app.analysis.files.header import unique
-from app.analysis.files.limits import check_size
 from app.analysis.files.table import Table
 from app.errors import ArmloopError, is_out_of_memory
 from app.language import phrase
 from app.messages import Message
+from app.tables.limits import check_size
 
 CUT_SHORT = Message("file-cut-short", "The file is cut short, so its end is missing.")
 Channel = tuple[str, NDArray[Any]]  # its name, with the unit where that is known

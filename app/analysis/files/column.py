@@ -8,10 +8,10 @@ from functools import cached_property
 
 import numpy as np
 
-from app.analysis.files import cells
 from app.analysis.files.roles import AXES, Meaning, meanings
 from app.analysis.files.units import Unit, find_unit
 from app.analysis.recording import Array
+from app.tables import cells, numbers
 
 LARGEST = 1e30  # some devices write more than this for a missing value
 FRAMES_A_SECOND = (24, 25, 30, 50, 60, 100, 1000)
@@ -83,14 +83,20 @@ class ColumnReader:
     def add(self, texts: Sequence[str], table_mark: str | None) -> None:
         mark, lines = self.mark or table_mark, "\n".join(texts)
         if mark is None and "," in lines and self.first_doubt is None:
-            doubts = (i for i, text in enumerate(texts) if "," in text and cells.number(text))
+            doubts = (i for i, text in enumerate(texts) if "," in text and numbers.number(text))
             if (i := next(doubts, None)) is not None:
                 self.first_doubt = Cell(len(self._values) + i, texts[i])
         values = None if self.clock_period else _all_at_once(texts, lines, mark)
         if values is None:
-            values = self._one_by_one(texts, mark or ".")
+            self._keep(self._one_by_one(texts, mark or "."))
         else:
-            self._has_numbers |= bool(np.isfinite(values).any())
+            self.add_numbers(values)
+
+    def add_numbers(self, values: Array) -> None:
+        self._has_numbers = self._has_numbers or bool(np.isfinite(values).any())
+        self._keep(values)
+
+    def _keep(self, values: Array) -> None:
         values[np.abs(values) > LARGEST] = np.nan
         self._values.frombytes(values.tobytes())
 
@@ -103,7 +109,7 @@ class ColumnReader:
             if len(self._last_field) < 3:
                 self._last_field = max(self._last_field, cells.last_field(text), key=len)
             return seconds
-        value = cells.number(text, mark)
+        value = numbers.number(text, mark)
         if value is not None and math.isfinite(value):
             if self.clock_period:
                 return None

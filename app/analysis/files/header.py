@@ -5,11 +5,12 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from app.analysis.files import cells
-from app.analysis.files.matching import Match, filled, match_names, trimmed
+from app.analysis.files.matching import Match, match_names
 from app.analysis.files.roles import meanings
-from app.analysis.files.sheet import Row
 from app.analysis.files.units import find_unit, split_unit
+from app.tables import cells
+from app.tables.sheet import Row
+from app.tables.text import filled, trimmed
 
 NEAR = 8  # rows above the data in which a header is sought
 _BRACKETS = str.maketrans("（）［］", "()[]")

@@ -6,6 +6,7 @@ from app.analysis.artefacts import mend
 from app.analysis.files.build import Built
 from app.analysis.files.candidates import Purpose
 from app.analysis.files.choice import FRAMES, Choice, choose
+from app.analysis.files.logger_faults import repeated_positions
 from app.analysis.files.roles import numbers_targets
 from app.analysis.files.table import Table
 from app.analysis.movement import PathScore, score_path
@@ -71,6 +72,7 @@ def load(table: Table, purpose: Purpose, given: Choice) -> Loaded:
     choice = choose(table, purpose, given)
     built = Built(table, choice)
     recording, warnings = built.recording()
+    warnings += repeated_positions(recording)
     return Loaded(
         recording, recording, purpose, choice, table.sheet * (len(table.sheets) > 1),
         list(built.trials), [*warnings, *choice.warnings, *table.warnings],

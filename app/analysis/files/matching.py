@@ -5,13 +5,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from app.analysis.files import cells
 from app.analysis.files.roles import meanings, words_of
-from app.analysis.files.sheet import Row
 from app.analysis.files.units import find_unit
+from app.tables import cells, numbers
+from app.tables.delimited import spaced_cells
+from app.tables.sheet import Row
+from app.tables.text import filled, trimmed
 
 _MARK = re.compile(r"\s*(#+|%+|//+|[;!*]|(columns?|fields?|header|names)\s*:)\s*", re.IGNORECASE)
-_TOKEN = re.compile(r""""([^"]*)"|'([^']*)'|(\S+(?: [(\[][^)\]]*[)\]]\S*)?)""")
 _AXIS = re.compile(r"[xyz]\d*( ?[(\[].*)?", re.IGNORECASE)
 _NOTES = {"comment", "comments", "note", "notes", "event", "events", "marker", "remark", "remarks"}
 
@@ -21,22 +22,6 @@ class Match:
     names: list[str]
     packed: bool = False  # the rows' empty cells only line them up, and are no columns
     needs: int = 0  # the cells that some row must have, or else names are left over
-
-
-def filled(row: Sequence[str]) -> list[str]:
-    return [cell for cell in row if cell.strip()]
-
-
-def trimmed(row: Sequence[str]) -> list[str]:
-    end = len(row)
-    while end and not row[end - 1].strip():
-        end -= 1
-    return list(row[:end])
-
-
-def spaced_cells(line: str) -> list[str]:
-    """`x (mm)` is one cell, and so is anything in quotes."""
-    return ["".join(parts) for parts in _TOKEN.findall(line)]
 
 
 def _joined(tokens: list[str], leading: bool) -> list[str]:
@@ -69,7 +54,7 @@ def _splittings(line: str) -> Iterator[list[list[str]]]:
 
 def _steps(rows: Sequence[list[str]], index: int) -> list[float]:
     texts = [row[index] for row in rows if index < len(row) and cells.is_value(row[index])]
-    values = [(cells.clock(text) or (cells.number(text), 0))[0] for text in texts]
+    values = [(cells.clock(text) or (numbers.number(text), 0))[0] for text in texts]
     return [b - a for a, b in pairwise(value for value in values if value is not None)]
 
 

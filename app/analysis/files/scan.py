@@ -4,13 +4,13 @@ from collections import deque
 from dataclasses import replace
 from itertools import takewhile
 
-from app.analysis.files import cells
 from app.analysis.files.body import Body
 from app.analysis.files.header import Head, count_roles, read_head, unique
-from app.analysis.files.matching import filled, trimmed
-from app.analysis.files.sheet import Cursor, Row, Sheet
 from app.analysis.files.table import Reading, Table, likeliest
 from app.messages import Message
+from app.tables import cells
+from app.tables.sheet import Cursor, Row, Sheet
+from app.tables.text import filled, trimmed
 
 FIRST_ROWS = 40  # of the data, against which a header is matched
 REMEMBERED_ROWS = 5000  # above a table, in which its rate is sought

@@ -5,10 +5,10 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from app.analysis.files import cells
 from app.analysis.files.roles import words_of
-from app.analysis.files.sheet import Row
 from app.analysis.files.units import Unit, find_unit
+from app.tables import cells, numbers
+from app.tables.sheet import Row
 
 _RATE = {
     "rate", "frequency", "freq", "fs", "fps", "hz", "khz", "srate", "samplerate", "framerate",
@@ -60,10 +60,10 @@ def _settings(rows: Sequence[Row], separator: str) -> Iterator[tuple[str, float,
         text = re.sub(r"\b(\d\d?)[,.\t ](\d{3}) ?Hz", _with_thousands, text)
         for key, number, unit in _PAIR.findall(f" {text}"):
             doubtful = re.fullmatch(r"[1-9]\d?,\d{3}", number)
-            if not doubtful and (value := cells.number(number)):
+            if not doubtful and (value := numbers.number(number)):
                 yield key, value, unit
     for key, number in _stacked(rows):
-        if value := cells.number(number):
+        if value := numbers.number(number):
             yield key, value, ""
 
 
@@ -78,7 +78,7 @@ def stated_rate(rows: Sequence[Row], separator: str, counts_frames: bool) -> flo
     if not found and counts_frames:  # Vicon gives it alone on the row after the table's title
         for title, alone in pairwise(map(_filled, rows[-6:])):
             if len(title) == len(alone) == 1 and _TITLE.fullmatch(title[0]):
-                found |= {rate for rate in [cells.number(alone[0])] if rate and 20 <= rate < 1e5}
+                found |= {rate for rate in [numbers.number(alone[0])] if rate and 20 <= rate < 1e5}
     return found.pop() if len(found) == 1 else None
 
 

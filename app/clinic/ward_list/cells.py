@@ -2,65 +2,51 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
-from contextlib import suppress
 from datetime import date, timedelta
 
-from app.analysis.files.cells import MISSING
-from app.analysis.files.dated import SPREADSHEET_DAY_0
 from app.clinic.patient import Side
 from app.clinic.spelling import unaccented
 from app.errors import ArmloopError
 from app.language import phrase
-from app.typed import read_date, tidied
+from app.tables import dates
+from app.tables.text import SPREADSHEET_ERROR, is_unknown, tidied
 
-OLDEST_YEARS = 110
-_UNKNOWN = MISSING | {
-    "?", "/", "nd", "n.d.", "n/d", "n.a.", "nk", "n/k", "unknown", "not known", "not recorded",
-    "tbc", "non noto", "sconosciuto", "sconosciuta", "nessuno",
-}  # fmt: skip
-_MESI = (
-    "gennaio", "febbraio", "marzo", "aprile", "maggio", "giugno", "luglio", "agosto", "settembre",
-    "ottobre", "novembre", "dicembre",
-)  # fmt: skip
-_MONTHS = {name: number for number, name in enumerate(_MESI, 1)}
-_SIDES = {
-    Side.LEFT: {"l", "lt", "left", "lh", "lue", "s", "sx", "sn", "sin", "sinistra", "sinistro"}
-    | {"links", "gauche", "izquierda", "izquierdo"},
-    Side.RIGHT: {"r", "rt", "right", "rh", "rue", "d", "dx", "ds", "destra", "destro"}
-    | {"rechts", "droit", "droite", "derecha", "derecho"},
-}
+_LEFT = "l lt left lh lue s sx sn sin sinistra sinistro links gauche izquierda izquierdo"
+_RIGHT = "r rt right rh rue d dx ds destra destro rechts droit droite derecha derecho"
+SIDE_WORDS = {Side.LEFT: set(_LEFT.split()), Side.RIGHT: set(_RIGHT.split())}
 _BOTH = {"b", "both", "bilateral", "bilat", "bil", "bilaterale", "entrambi", "entrambe"}
 # Any other word, such as "hemisphere", may turn the meaning round.
-_BESIDE_A_SIDE = {
-    "arm", "arms", "hand", "side", "sides", "sided", "upper", "limb", "ul", "ue", "weakness",
-    "hemi", "hemiparesis", "hemiplegia", "and", "lato", "arto", "braccio", "superiore", "emilato",
-    "emiparesi", "emiplegia", "e",
-}  # fmt: skip
-_TIME_OF_DAY = re.compile(r",?[ T]+\d\d?[:.]\d\d([:.]\d\d.*|\s*[ap]m)?$|[ T]+\d\d?:\d\d.*", re.I)
-_SHORT_YEAR = re.compile(r"(\d\d?\W+\w+\W+|[^\W\d]+\W+\d\d?\W+)(\d\d)")
-
-
-def text_of(cell: str) -> str:
-    """On one line, and without what spreadsheets put around a text to keep it one."""
-    text = " ".join(re.sub("[\0\ufeff\u200b\u200e\u200f\u202a-\u202e\xad]", "", cell).split())
-    text = found[1] if (found := re.fullmatch(r'="(.*)"', text)) else text
-    text = re.sub(r"^'(?=[\d=+@-])", "", text)
-    # Normalising would swap the forms of Chinese characters that names use for the common ones.
-    return text if re.search("[\uf900-\ufaff]", text) else unicodedata.normalize("NFC", text)
-
-
-def is_unknown(text: str) -> bool:
-    return text.lower() in _UNKNOWN
+_BESIDE_A_SIDE = (
+    "arm arms hand side sides sided upper limb ul ue weakness hemi hemiparesis hemiplegia and "
+    "lato arto braccio superiore emilato emiparesi emiplegia e"
+)
+_MONTH = (
+    "(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec"
+    "|gen|feb|mar|apr|mag|giu|lug|ago|set|ott|nov|dic)"
+)
+_ID_AS_A_DATE = re.compile(
+    rf"(\d{{4}}-\d\d-\d\d[ T])?\d\d?:\d\d:\d\d[.\d]*|\d\d?-{_MONTH}(-\d\d)?|{_MONTH}-\d\d"
+    r"|\d\d?/\d\d?/(19|20)\d\d"
+)
+_PART_OF_A_DATE = re.compile(r"(\d\d?\W|00?\W\d\d?\W|[^\W\d]{3,}\W+)?(19|20)\d\d(\.0|-\d\d(-00)?)?")
+_NO_DATE = re.compile(r"[0\W]+|[9\W]{8,}")
+_EVENING_IN_UTC = re.compile(r"[T ](1[3-9]|2\d):[03]0(:00(\.0+)?)? ?(Z|UTC|\+00(:?00)?)$")
+_LAST_STAND_IN = date(1901, 1, 1)  # systems write this day, or an earlier one, for none
 
 
 def read_id(text: str) -> str:
     text = tidied(text)
-    if is_unknown(text) or re.fullmatch(r"#[A-Z/0]+[!?]", text):
+    if is_unknown(text) or SPREADSHEET_ERROR.fullmatch(text):
         raise ArmloopError(phrase("It has no ID."))
     if re.fullmatch(r"\d([.,]\d+)?[eE]\+\d+", text):
         raise ArmloopError(
             phrase("A spreadsheet has rounded this ID. Export the list again, with IDs as text.")
+        )
+    if _ID_AS_A_DATE.fullmatch(text):
+        raise ArmloopError(
+            phrase(
+                "A spreadsheet has made a date of this ID. Export the list again, with IDs as text."
+            )
         )
     return re.sub(r"^(\d+)[.,]00?$", r"\1", text)
 
@@ -83,12 +69,12 @@ def read_name(text: str) -> str:
 
 
 def read_side(text: str) -> tuple[Side | None, str]:
-    """With a remark, if there is one."""
-    words = set(re.findall(r"[^\W_]+", unaccented(text))) - _BESIDE_A_SIDE
-    sides = [side for side, names in _SIDES.items() if words & names]
+    """Read the affected side, with a remark if both are named."""
+    words = set(re.findall(r"[^\W_]+", unaccented(text))) - set(_BESIDE_A_SIDE.split())
+    sides = [side for side, names in SIDE_WORDS.items() if words & names]
     if is_unknown(text):
         return None, ""
-    if not words or words - _BOTH.union(*_SIDES.values()):
+    if not words or words - _BOTH.union(*SIDE_WORDS.values()):
         raise ArmloopError(phrase("The side '{text}' is neither left nor right.", text=text[:40]))
     if words & _BOTH or len(sides) > 1:
         return None, phrase(
@@ -97,50 +83,27 @@ def read_side(text: str) -> tuple[Side | None, str]:
     return sides[0], ""
 
 
-def _bare(text: str) -> str:
-    return _TIME_OF_DAY.sub("", tidied(text))
-
-
-def _with_century(text: str, birth: bool) -> str:
-    """A two-digit year is read only where one century alone is possible."""
-    if not (found := _SHORT_YEAR.fullmatch(text)):
-        return text
-    year, now = 2000 + int(found[2]), date.today().year
-    if birth and now - OLDEST_YEARS <= year - 100 and year <= now:
-        raise ArmloopError(
-            phrase("The date {text} could be in two centuries: give the year in full.", text=text)
-        )
-    return f"{found[1]}{year - 100 * (year > now)}"
-
-
-def _readings(text: str, birth: bool) -> tuple[date, date]:
-    """With the day first, and with the month first."""
-    if re.fullmatch(r"\d{5}([.,]\d+)?", text):  # as a spreadsheet counts days
-        return (day := SPREADSHEET_DAY_0 + timedelta(int(text[:5]))), day
-    text = _with_century(text, birth)
-    return read_date(text, True, _MONTHS), read_date(text, False, _MONTHS)
-
-
-def proven_orders(texts: Iterable[str]) -> set[bool]:
-    """True for a date that can only have its day first, and False for one with its month first."""
-    proven = set()
-    for text in map(_bare, texts):
-        if found := re.match(r"(\d\d?)\W+\d\d?\W+\d", text):
-            with suppress(ArmloopError):
-                if (day := _readings(text, birth=False)[0]).day > 12:
-                    proven.add(int(found[1]) == day.day)
-    return proven
-
-
 class OrderOpen(ArmloopError):
     """Nothing says whether a date has its day or its month first."""
 
 
-def read_day(text: str, day_first: bool | None, birth: bool) -> date | None:
+def read_day(
+    text: str, day_first: bool | None, birth: bool, day_zero: date = dates.SPREADSHEET_DAY_ZERO
+) -> tuple[date | None, str]:
+    """Read a date, with a remark if it is left empty or should be checked."""
     if is_unknown(text):
-        return None
-    one, other = _readings(_bare(text)[:40], birth)
-    if one != other and day_first is None:
+        return None, ""
+    if _PART_OF_A_DATE.fullmatch(text):
+        return None, phrase("The date is only {text}, so it is left empty.", text=text)
+    stand_in = phrase("The date {text} stands for none, so it is left empty.", text=text[:40])
+    if _NO_DATE.fullmatch(text):
+        return None, stand_in
+    with_day_first, with_month_first = dates.both_ways(text, day_zero, birth)
+    day = with_day_first if day_first else with_month_first
+    starts_or_ends_a_year = (day.month, day.day) in ((1, 1), (12, 30), (12, 31))
+    if starts_or_ends_a_year and (day <= _LAST_STAND_IN or day.year == date.max.year):
+        return None, stand_in
+    if with_day_first != with_month_first and day_first is None:
         raise OrderOpen(
             phrase(
                 "The date {text} is ambiguous: the list does not settle whether the day or the "
@@ -148,4 +111,11 @@ def read_day(text: str, day_first: bool | None, birth: bool) -> date | None:
                 text=text,
             )
         )
-    return one if day_first else other
+    if _EVENING_IN_UTC.search(text) and day < date.max:
+        day += timedelta(1)
+        return day, phrase(
+            "Check the date: {text} was taken for the local midnight that begins {day}.",
+            text=text,
+            day=day,
+        )
+    return day, ""

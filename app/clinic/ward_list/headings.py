@@ -1,6 +1,7 @@
 """Tells from its heading what a column holds. A field's likeliest headings come first."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 from app.clinic.spelling import unaccented
@@ -17,6 +18,7 @@ _HEADINGS = {
         "record no, chart number, unit number, ur number, urn, numero cartella, n cartella, "
         "nr cartella, num cartella, cartella clinica, cartella, matricola, nosologico, "
         "numero nosologico, subject id, participant id, client id, nhs number, nhs no, chi number, "
+        "study id, record id, "
         "codice, cod, code, codice fiscale, cod fiscale, cod fisc, cf, tessera sanitaria"
     ),
     "full_name": (
@@ -51,6 +53,7 @@ _HEADINGS = {
         "affected side, side affected, affected arm, affected limb, paretic side, paretic arm, "
         "hemiplegic side, hemiparetic side, weak side, weaker side, weak arm, impaired side, "
         "side of weakness, hemiparesis, hemiplegia, affected, lato affetto, lato colpito, "
+        "paresis, weakness, paresi, "
         "lato paretico, lato plegico, lato interessato, lato da trattare, arto affetto, "
         "arto colpito, arto paretico, braccio affetto, braccio colpito, emilato, emiparesi, "
         "emiplegia, betroffene seite, side, lato, arm, braccio, arto, seite, cote, lado"
@@ -64,31 +67,83 @@ _HEADINGS = {
     "notes": "notes, note, comments, comment, remarks, annotazioni, osservazioni",
 }
 LABELS = {
-    "id": phrase("ID"), "full_name": phrase("Name"), "first_name": phrase("First name"),
-    "middle_name": phrase("Middle name"), "surname": phrase("Surname"),
-    "born": phrase("Date of birth"), "affected_side": phrase("Affected side"),
-    "stroke_on": phrase("Date of the stroke"), "diagnosis": phrase("Diagnosis"),
-    "precautions": phrase("Precautions"), "notes": phrase("Notes"),
-}  # fmt: skip
+    "id": phrase("ID"),
+    "full_name": phrase("Name"),
+    "first_name": phrase("First name"),
+    "middle_name": phrase("Middle name"),
+    "surname": phrase("Surname"),
+    "born": phrase("Date of birth"),
+    "affected_side": phrase("Affected side"),
+    "stroke_on": phrase("Date of the stroke"),
+    "diagnosis": phrase("Diagnosis"),
+    "precautions": phrase("Precautions"),
+    "notes": phrase("Notes"),
+}
 _KNOWN = {
     heading.replace(" ", ""): (field, rank)
     for field, headings in _HEADINGS.items()
     for rank, heading in enumerate(headings.split(", "))
 }
-_HINT = re.compile(r"[(\[].*|\b([dgmya]{2,4}[-/.]){2}[dgmya]{2,4}|\b(l/r|r/l|dx/sx|sx/dx)\b")
+_HINT = re.compile(
+    r"[(\[].*|\b([dgmya]{2,4}[-/.]){2}[dgmya]{2,4}|\b(l/r|r/l|dx/sx|sx/dx)\b"
+    r"|(?<=[a-z])[._ ]+\d$"  # as programs number a heading that comes twice
+)
 _OF_THE_BRAIN = re.compile("lesion|hemispher|emisfer|brain|dominan")
+# Groups above a heading that make it mean something else.
+_NOT_THE_WEAK_SIDE = re.compile(
+    r"stroke|ictus|infarct|ischa?em|orrhag|orragi|bleed|cerebr|imaging|handed|unaffected|healthy"
+    r"|\b(cva|ct|tac|mri|non|less|sound|strong|sano)\b|lesion|hemispher|emisfer|brain|dominan"
+)
+_SOMEONE_ELSE = re.compile(
+    r"\b(kin|gp)\b|contact|carer|caregiver|relative|doctor|consultant|physician|therapist|nurse"
+    r"|medico|familiare|referente|terapista"
+)
+_A_TITLE = re.compile(r"\b(unit|ward|list|reparto|elenco)\b")
+_FREE_TEXT = ("diagnosis", "precautions", "notes")
 
 
-def _meaning(heading: str) -> tuple[str, int] | None:
+def _looked_up(heading: str) -> tuple[str, int] | None:
     if _OF_THE_BRAIN.search(text := unaccented(heading[:100])):
         return None
     return _KNOWN.get(re.sub(r"[\W_º]", "", _HINT.sub("", text.replace("t #", "t no"))))
 
 
-def columns_of(cells: Sequence[str]) -> dict[str, int]:
-    """The place of each of `LABELS` that this row names."""
-    found = sorted((*known, place) for place, cell in enumerate(cells) if (known := _meaning(cell)))
-    places = {field: place for field, _, place in reversed(found)}
+def field_of(heading: str) -> str | None:
+    return known[0] if (known := _looked_up(heading)) else None
+
+
+def _meaning(heading: str, group: str) -> tuple[str, int] | None:
+    """Give a heading's field and its rank. The group above it may complete it, or rule it out."""
+    group = unaccented(group[:100])
+    if not group or _A_TITLE.search(group):
+        return _looked_up(heading)
+    if _SOMEONE_ELSE.search(group):
+        return None
+    alone, of_group = _looked_up(heading), _looked_up(group)
+    if alone and alone[0] == "affected_side":
+        if of_group and of_group[0] == "affected_side":
+            return min(alone, of_group)
+        if alone[1] >= _KNOWN["side"][1] and _NOT_THE_WEAK_SIDE.search(group):
+            return None
+    return _looked_up(f"{group} {heading}") or _looked_up(f"{heading} {group}") or alone
+
+
+def columns_of(cells: Sequence[str], groups: Sequence[str] = ()) -> dict[str, list[int]]:
+    """Find the columns of each of `LABELS` that this row names.
+
+    Free text may have several columns, and so has a side whose headings are equally likely.
+    """
+    ranked: dict[str, list[tuple[int, int]]] = {}
+    for column, cell in enumerate(cells):
+        if cell and (meaning := _meaning(cell, groups[column] if groups else "")):
+            ranked.setdefault(meaning[0], []).append((meaning[1], column))
+    places = {}
+    for field, options in ranked.items():
+        likeliest = [column for rank, column in options if rank == min(options)[0]]
+        if field in _FREE_TEXT:
+            places[field] = [column for _, column in options]
+        else:
+            places[field] = likeliest if field == "affected_side" else likeliest[:1]
     if "first" in places and "last" in places:
         places = {"first_name": places["first"], "surname": places["last"]} | places
     if "name" in places:  # it is whichever part of the name has no column of its own
@@ -102,11 +157,15 @@ def columns_of(cells: Sequence[str]) -> dict[str, int]:
     return {field: places[field] for field in LABELS if field in places and field not in parts}
 
 
-def is_header(columns: dict[str, int]) -> bool:
+def is_header(columns: dict[str, list[int]]) -> bool:
     return "id" in columns and bool({"full_name", "surname"} & {*columns})
 
 
-def stated_order(heading: str) -> bool | None:
-    """Whether the day comes first, if the heading says so, as in "Born (dd/mm/yyyy)"."""
-    found = re.search(r"\b(?:(dd|gg)\W?mm|mm\W?(?:dd|gg))\W?(?:yy|aa)", heading.lower())
-    return bool(found[1]) if found else None
+def told_apart(cells: Sequence[str], groups: Sequence[str]) -> list[str]:
+    """Name each column for the user: with its group or its number, where those matter."""
+    counts, names = Counter(cells), list[str]()
+    for number, (cell, group) in enumerate(zip(cells, groups, strict=True), 1):
+        matters = counts[cell] > 1 or _meaning(cell, group) != _looked_up(cell)
+        name = f"{group}: {cell}" if cell and group and matters else cell
+        names.append(f"{name} ({number})" if name and name in names else name)
+    return names

@@ -1,126 +1,151 @@
-"""A list as rows under headings, from delimited text or a workbook's sheets."""
+"""Reads a ward list that is rows under headings, from delimited text or a workbook's sheets."""
 
-import csv
-import io
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import starmap
+from datetime import date
 
-from app.analysis.files.sheet import Row
-from app.clinic.patient import Patient
+from app.clinic.patient import Patient, Side
 from app.clinic.ward_list import cells, headings
 from app.clinic.ward_list.entries import Entry, WardList
 from app.errors import ArmloopError
-from app.language import phrase
+from app.language import phrase, together
+from app.tables import dates
+from app.tables.sheet import Row
+from app.tables.text import filled, is_unknown
+from app.tables.whole import WholeSheet
 
-SEPARATORS = (";", "\t", ",", "|", ":", "  ", " ")
 HEADER_WITHIN = 100  # rows
 _DATES = ("born", "stroke_on")
 _NAMES = ("full_name", "first_name", "middle_name", "surname")
 _NONE = ("-", "--", "–", "—", ".", "n/a", "#n/a")  # not "Na" or "Null", which are names
 
 
-def _split_line(line: str, separator: str) -> list[str]:
-    if separator == "  ":  # lined up in columns
-        return re.split(r"\s{2,}", line.strip())
-    try:
-        return next(csv.reader([line], delimiter=separator, skipinitialspace=True, strict=True), [])
-    except csv.Error:
-        return [cell.strip().strip('"') for cell in line.split(separator)]
-
-
-def _likeness(row: Sequence[str]) -> int:
-    return len(headings.columns_of(row))
-
-
-def split(text: str) -> list[Row]:
-    """By whichever separator gives the best headings."""
-    lines = io.StringIO(text.rstrip("\x1a"), newline=None).readlines()
-    top = [line for line in lines if line.strip()][:HEADER_WITHIN]
-
-    def merit(separator: str) -> int:
-        found = (headings.columns_of(_split_line(line, separator)) for line in top)
-        return max((len(one) + 100 * headings.is_header(one) for one in found), default=0)
-
-    separator = next((one for one in SEPARATORS if merit(one) > 100), max(SEPARATORS, key=merit))
-    with suppress(csv.Error):  # a quote that is never closed must not swallow the rows below it
-        if len(separator) == 1:
-            rows = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
-            return [*starmap(Row, enumerate(rows, 1))]
-    return [Row(number, _split_line(line, separator)) for number, line in enumerate(lines, 1)]
+def merit(rows: Sequence[Row]) -> int:
+    """Count the most known headings in one row. Any row that is a whole header does best."""
+    known = (headings.columns_of(row.cells) for row in rows[:HEADER_WITHIN])
+    return max((100 if headings.is_header(fields) else len(fields) for fields in known), default=0)
 
 
 @dataclass(frozen=True)
 class _Line:
-    """A row, with the headings above it."""
+    """Holds a row, with the headings above it."""
 
-    number: int
-    place: str
+    row: Row
     header: list[str]
-    columns: dict[str, int]
-    cells: list[str]
+    columns: Mapping[str, list[int]]
+
+    def texts(self, field: str) -> list[str]:
+        return [self.row.cell(column) for column in self.columns.get(field, ())]
 
     def __getitem__(self, field: str) -> str:
-        at = self.columns.get(field, len(self.cells))
-        return self.cells[at] if at < len(self.cells) else ""
+        return next(iter(self.texts(field)), "")
 
     @property
     def name(self) -> str:
-        *given, family = (self[field] * (self[field].lower() not in _NONE) for field in _NAMES)
+        *given, family = ("" if self[part].lower() in _NONE else self[part] for part in _NAMES)
         return cells.whole_name(" ".join(filter(None, given)), family)
 
-
-def _lines(sheet: str, rows: Sequence[Row]) -> Iterator[_Line]:
-    """The headings may come again, as on each page of a printed list."""
-    header, columns = list[str](), dict[str, int]()
-    for row in rows:
-        texts = [*map(cells.text_of, row.cells)]
-        if headings.is_header(found := headings.columns_of(texts)):
-            header, columns = texts, found
-        elif columns and any(map(str.isalnum, "".join(texts))):
-            place = phrase("Row {number}", number=row.number)
-            if sheet:
-                place = phrase("{sheet}, row {number}", sheet=sheet, number=row.number)
-            yield _Line(row.number, place, header, columns, texts)
+    def free_text(self, field: str) -> str:
+        return "; ".join(text for text in dict.fromkeys(self.texts(field)) if not is_unknown(text))
 
 
-def _day_first(lines: Sequence[_Line]) -> bool | None:
-    orders = cells.proven_orders(line[field] for line in lines for field in _DATES)
-    named = {
-        line.header[line.columns[field]]
-        for line in lines
-        for field in line.columns.keys() & {*_DATES}
-    }
-    orders |= {order for order in map(headings.stated_order, named) if order is not None}
-    return orders.pop() if len(orders) == 1 else None
-
-
-def _patient(
-    line: _Line, day_first: bool | None, numbered: bool, text: bool
-) -> tuple[Patient, str]:
-    if text and any(line.cells[len(line.header) :]):
-        raise ArmloopError(
-            phrase("It has more cells than there are headings, so they may have slipped.")
-        )
-    patient_id, name = cells.read_id(line["id"]), cells.read_name(line.name)
-    if numbered and not (re.search(r"\d", patient_id) or line["born"] or line["affected_side"]):
-        raise ArmloopError(phrase("It does not look like a patient."))
-    side, remark = cells.read_side(line["affected_side"])
-    born, stroke_on = (cells.read_day(line[field], day_first, field == "born") for field in _DATES)
-    diagnosis, precautions, notes = (
-        "" if cells.is_unknown(line[field]) else line[field]
-        for field in ("diagnosis", "precautions", "notes")
+def _goes_on_with(header: Row, row: Row, columns: Mapping[str, list[int]]) -> bool:
+    """Tell whether a row holds the header's second line, such as Lesion and Paresis under Side."""
+    column = columns["id"][0]
+    has_figures = re.search(r"\d", "".join(row.cells))
+    is_about_someone = any(
+        row.cell(places[0]) not in ("", header.cell(places[0])) and not headings.field_of(text)
+        for field, places in columns.items()
+        if field in _NAMES and (text := row.cell(places[0]))
     )
-    patient = Patient(patient_id, name, born, side, diagnosis, notes=notes, stroke_on=stroke_on)
-    return replace(patient, precautions=precautions), remark
+    return row.cell(column) in ("", header.cell(column)) and not (has_figures or is_about_someone)
 
 
-def _no_header(name: str, sheets: dict[str, list[Row]]) -> ArmloopError:
-    rows = [row.cells for own in sheets.values() for row in own[:HEADER_WITHIN]]
-    nearest = [cell.strip()[:30] for cell in max(rows, key=_likeness, default=[]) if cell.strip()]
-    if not _likeness(nearest):
+def _header_at(sheet: WholeSheet, index: int) -> tuple[list[str], list[str], int] | None:
+    """Give the headings that begin at a row, their groups, and the count of rows that they take."""
+    row, below = sheet.rows[index], sheet.rows[index + 1 : index + 2]
+    if not headings.is_header(columns := headings.columns_of(row.cells)):
+        return None
+    if not (below and _goes_on_with(row, below[0], columns)):
+        return row.cells, sheet.groups_above(index), 1
+    width = max(len(row.cells), len(below[0].cells))
+    names = [below[0].cell(column) or row.cell(column) for column in range(width)]
+    groups = sheet.spread(row, width)
+    return names, ["" if a == b else a for a, b in zip(groups, names, strict=True)], 2
+
+
+def _lines(sheet: WholeSheet) -> Iterator[_Line]:
+    """The headings may come again, as on each page of a printed list."""
+    header, columns, index = list[str](), dict[str, list[int]](), 0
+    while index < len(sheet.rows) and (columns or index < HEADER_WITHIN):
+        names, groups, height = _header_at(sheet, index) or ([], [], 1)
+        if names and headings.is_header(grouped := headings.columns_of(names, groups)):
+            header, columns = headings.told_apart(names, groups), grouped
+        elif columns:
+            yield _Line(sheet.rows[index], header, columns)
+        index += height
+
+
+class _Dates:
+    """Reads the dates of one sheet, in the order of day and month that the sheet shows."""
+
+    def __init__(self, sheet: WholeSheet, lines: Sequence[_Line], day_first: bool | None) -> None:
+        texts = {field: [line[field] for line in lines] for field in _DATES}
+        named = {
+            line.header[column]
+            for line in lines
+            for field in _DATES
+            for column in line.columns.get(field, ())
+        }
+        orders = dates.proven_orders([*texts["born"], *texts["stroke_on"]], named)
+        self._day_first = orders.pop() if len(orders) == 1 else day_first
+        self._day_zero = sheet.day_zero
+        self._swapped = {f: dates.swapped_dates(texts[f], sheet.day_zero) for f in _DATES}
+
+    def read(self, line: _Line, field: str) -> tuple[date | None, str]:
+        day, remark = cells.read_day(line[field], self._day_first, field == "born", self._day_zero)
+        if day and (other := self._swapped[field].get(line[field])):
+            return None, phrase(
+                "A spreadsheet may have swapped the day and the month, so a date is left empty: "
+                "it is {day} or {other}.",
+                day=day,
+                other=other,
+            )
+        return day, remark
+
+
+def _side(line: _Line) -> tuple[Side | None, str]:
+    readings = {cells.read_side(text) for text in line.texts("affected_side")}
+    if len(readings) > 1:
+        return None, phrase("Two columns give the side, and they differ, so none is recorded.")
+    return readings.pop() if readings else (None, "")
+
+
+def _patient(line: _Line, days: _Dates, ids_have_digits: bool) -> tuple[Patient, str]:
+    patient_id, name = cells.read_id(line["id"]), cells.read_name(line.name)
+    has_details = re.search(r"\d", patient_id) or line["born"] or line["affected_side"]
+    if ids_have_digits and not has_details:
+        raise ArmloopError(phrase("It does not look like a patient."))
+    side, about_side = _side(line)
+    born, about_birth = days.read(line, "born")
+    stroke_on, about_stroke = days.read(line, "stroke_on")
+    patient = Patient(
+        patient_id,
+        name,
+        born,
+        side,
+        line.free_text("diagnosis"),
+        notes=line.free_text("notes"),
+        stroke_on=stroke_on,
+        precautions=line.free_text("precautions"),
+    )
+    return patient, together([about_side, about_birth, about_stroke])
+
+
+def _no_header(name: str, sheets: Sequence[WholeSheet]) -> ArmloopError:
+    rows = [row for sheet in sheets for row in sheet.rows[:HEADER_WITHIN]]
+    if not rows or not merit([nearest := max(rows, key=lambda row: merit([row]))]):
         return ArmloopError(
             phrase(
                 "{name} has no headings that Armloop knows: put a row above the patients, with "
@@ -128,47 +153,58 @@ def _no_header(name: str, sheets: dict[str, list[Row]]) -> ArmloopError:
                 name=name,
             )
         )
-    lacking = "full_name" if "id" in headings.columns_of(nearest) else "id"
+    lacking = "full_name" if "id" in headings.columns_of(nearest.cells) else "id"
     return ArmloopError(
         phrase(
             "{name} has the headings {found}: rename one to {heading}, or add that column.",
-            name=name, found=", ".join(nearest[:12]), heading=headings.LABELS[lacking],
+            name=name,
+            found=", ".join(cell[:30] for cell in filled(nearest.cells)[:12]),
+            heading=headings.LABELS[lacking],
         )
-    )  # fmt: skip
+    )
 
 
-def read_sheets(name: str, sheets: dict[str, list[Row]], day_first: bool | None) -> WardList:
-    """Delimited text is one sheet with no name. `day_first` settles an open order."""
-    headed = {
-        sheet: rows
-        for sheet, rows in sheets.items()
-        if any(headings.is_header(headings.columns_of(row.cells)) for row in rows[:HEADER_WITHIN])
-    }
+def read_sheets(name: str, sheets: Sequence[WholeSheet], day_first: bool | None) -> WardList:
+    """Read every sheet that has a header. `day_first` settles an order that a sheet leaves open."""
+    headed = [sheet for sheet in sheets if merit(sheet.rows) == 100]
     if not headed:
         raise _no_header(name, sheets)
-    entries, order_open, warnings = [], False, list[str]()
-    columns, unread = dict[str, str](), dict[str, None]()
-    for sheet, rows in headed.items():
-        lines = [*_lines(sheet * (len(headed) > 1), rows)]
-        proven = _day_first(lines)
-        order = day_first if proven is None else proven
+    entries, order_open = [], False
+    read_as, seen = dict[str, str](), dict[str, None]()
+    for sheet in headed:
+        lines = [*_lines(sheet)]
+        days = _Dates(sheet, lines, day_first)
         numbered = 2 * sum(bool(re.search(r"\d", line["id"])) for line in lines) > len(lines)
         for line in lines:
-            columns |= {line.header[at]: headings.LABELS[f] for f, at in line.columns.items()}
-            unread |= dict.fromkeys(filter(None, line.header))
-            entry = Entry(line.number, line.place, line["id"][:64], line.name[:200])
+            for field, columns in line.columns.items():
+                read_as |= {line.header[column]: headings.LABELS[field] for column in columns}
+            seen |= dict.fromkeys(filter(None, line.header))
+            number = line.row.number
+            place = phrase("Row {number}", number=number)
+            if len(headed) > 1:
+                place = phrase("{sheet}, row {number}", sheet=sheet.name, number=number)
+            entry = Entry(number, place, line["id"][:64], line.name[:200])
             try:
-                patient, remark = _patient(line, order, numbered, text=not sheet)
+                if sheet.separator and any(line.row.cells[len(line.header) :]):
+                    raise ArmloopError(
+                        phrase(
+                            "It has more cells than there are headings, so they may have slipped."
+                        )
+                    )
+                patient, remark = _patient(line, days, numbered)
+                if sheet.separator and len(line.row.cells) < len(filled(line.header)):
+                    remark = together(
+                        [remark, phrase("It has fewer cells than there are headings.")]
+                    )
                 entries.append(replace(entry, id=patient.id, patient=patient, remark=remark))
             except ArmloopError as error:
                 order_open |= isinstance(error, cells.OrderOpen)
                 entries.append(replace(entry, remark=str(error)))
-    if not entries:
-        warnings.append(phrase("There is nobody below the headings."))
-    if others := [heading for heading in unread if heading not in columns]:
-        warnings.append(phrase("These columns are not read: {names}.", names=", ".join(others)))
-    if left := [sheet for sheet, rows in sheets.items() if rows and sheet not in headed]:
+    warnings: list[str] = [] if entries else [phrase("There is nobody below the headings.")]
+    if unread := [heading for heading in seen if heading not in read_as]:
+        warnings.append(phrase("These columns are not read: {names}.", names=", ".join(unread)))
+    if left := [sheet.name for sheet in sheets if sheet.rows and sheet not in headed]:
         warnings.append(
             phrase("These sheets have no ID and name to read: {names}.", names=", ".join(left))
         )
-    return WardList(entries, warnings, columns, order_open)
+    return WardList(entries, warnings, read_as, order_open)

@@ -17,7 +17,9 @@ from PySide6.QtWidgets import (
 
 from app.errors import ArmloopError
 from app.language import tr
-from app.typed import read_date, tidied, with_point
+from app.tables.dates import read_date
+from app.tables.numbers import with_point
+from app.tables.text import tidied
 
 
 class NumberField(QDoubleSpinBox):

@@ -11,11 +11,11 @@ from app import registry
 from app.analysis.files.build import trials_of
 from app.analysis.files.candidates import Purpose
 from app.analysis.files.choice import Choice, suggest
-from app.analysis.files.dated import read_dated
 from app.analysis.files.load import load, score_loaded
 from app.analysis.files.read import read_table
 from app.analysis.files.table import Table
 from app.analysis.impedance.fitting import FitOptions, fit_recording
+from app.clinic.score_sheet.read import read_scores
 from app.errors import ArmloopError
 from app.language import tr
 from app.reports.chart import Section
@@ -203,7 +203,7 @@ class FilesScreen(QWidget):
             self._run(
                 tr("Reading the file…"),
                 lambda: replace(
-                    table_trends.section(read_dated(Path(path), decimal)),
+                    table_trends.section(read_scores(Path(path), decimal)),
                     lead=f"{Path(path).name}.",
                 ),
                 self.result.show_section,

@@ -1,4 +1,5 @@
 import json
+import struct
 import sys
 import warnings
 import zipfile
@@ -6,10 +7,12 @@ import zipfile
 import c3d
 import h5py
 import numpy as np
+import openpyxl
 import pytest
 from nptdms import ChannelObject, TdmsWriter
 from scipy import io
 
+from app.analysis.files.read import read_table
 from app.errors import ArmloopError
 from tests.rigs.recordings import assert_is_the_reach, reach, reach_rows, shake
 
@@ -186,3 +189,100 @@ def test_another_kind_of_spreadsheet_is_named(score, tmp_path):
         archive.writestr("content.xml", "<office/>")
     with pytest.raises(ArmloopError, match="OpenDocument"):
         score(tmp_path / "trial.ods")
+
+
+def save_tdms(path, *segments):
+    """Each segment is some rows of the reach, with the properties of X and of Y."""
+    with TdmsWriter(str(path)) as writer:
+        for rows, *properties in segments:
+            wave = {"wf_increment": 0.01, "unit_string": "m"}
+            writer.write_segment(
+                [
+                    ChannelObject("Hand", "XY"[k], PLACE[rows[k], k], wave | properties[k])
+                    for k in (0, 1)
+                ]
+            )
+    return path
+
+
+NOON = np.datetime64("2025-01-06T12:00:00.500")
+ALL, LATE = slice(None), slice(15, None)
+
+
+@pytest.mark.parametrize(
+    "timing",
+    [
+        ({"wf_start_offset": 0.0}, {"wf_start_offset": 0.15}),
+        ({"wf_start_time": NOON}, {"wf_start_time": NOON + 150}),
+        [{"wf_increment": 10.0, "wf_xunit_string": "ms", "wf_start_offset": t} for t in (0, 150.0)],
+    ],
+)
+def test_tdms_channels_that_start_apart_are_brought_together(tmp_path, timing):
+    table = read_table(save_tdms(tmp_path / "a.tdms", ((ALL, LATE), *timing)))
+    assert table.rate_Hz == pytest.approx(100)
+    assert table.columns[1].values[15:] == pytest.approx(PLACE[15:, 1], abs=1e-6)
+    assert np.isnan(table.columns[1].values[:15]).all()
+    assert [warning.code for warning in table.warnings] == ["file-channel-shifted"]
+
+
+@pytest.mark.parametrize("resumes", [60, 70])
+def test_a_gap_between_tdms_segments_keeps_its_length(score, tmp_path, resumes):
+    segments = [
+        ((rows, rows), *[{"wf_start_time": NOON + 10 * rows.start}] * 2)
+        for rows in (slice(0, 60), slice(resumes, None))
+    ]
+    scored = score(save_tdms(tmp_path / "a.tdms", *segments))
+    assert scored.seconds == pytest.approx(TIME[-1])
+    assert_is_the_reach(scored, ["gap-bridged"] if resumes > 60 else [])
+
+
+@pytest.mark.parametrize("start", ["X0\t{0}\t{0}", "Time\t10:00:0{0}\t10:00:0{0}"])
+def test_a_gap_between_lvm_segments_keeps_its_length(score, start):
+    rows = reach_rows("\t{x}\t{y}").splitlines(keepends=True)
+    text = "LabVIEW Measurement\t\nX_Columns\tNo\n***End_of_Header***\t\n" + "".join(
+        f"\t\n{start.format(first / 100)}\nY_Unit_Label\tm\tm\nDelta_X\t0.01\t0.01\n"
+        f"***End_of_Header***\nX_Value\tX\tY\tComment\n{''.join(rows[first:end])}"
+        for first, end in ((0, 60), (70, None))
+    )
+    assert score(text).seconds == pytest.approx(TIME[-1])
+    assert_is_the_reach(score(text), ["gap-bridged"])
+
+
+@pytest.mark.parametrize(("times", "form"), [("One", "{ms}\t{x}\t{y}"), ("No", "\t{x}\t{y}")])
+def test_lvm_time_is_in_the_unit_that_the_file_states(score, times, form):
+    text = lvm(times, "X\tY", "m\tm", reach_rows(form), step="10")
+    assert_is_the_reach(score(text.replace("Delta_X", "X_Unit_Label\tms\tms\nDelta_X")))
+    with pytest.raises(ArmloopError, match="'Frequency', which is no unit of time"):
+        score(text.replace("Time\tTime", "Frequency\tFrequency"))
+
+
+@pytest.mark.parametrize(("rate", "each"), [(59.94, 10), (59.94, 17), (119.88, 9), (119.88, 15)])
+def test_c3d_at_a_video_rate_is_read(tmp_path, rate, each):
+    writer = c3d.Writer(point_rate=64, analog_rate=64 * each, point_units="mm")
+    for x, y in 1000 * PLACE:
+        frame = np.empty((1, 2), object)
+        frame[0, 0], frame[0, 1] = np.array([[x, y, 9, 0, 0]], np.float32), np.ones((1, each))
+        writer.add_frames(frame)
+    writer.set_point_labels(["Wrist"])
+    writer.set_analog_labels(["Grip"])
+    with (path := tmp_path / "trial.c3d").open("wb") as raw:
+        writer.write(raw)
+    data = path.read_bytes()
+    head = data[: 512 * (struct.unpack_from("<H", data, 16)[0] - 1)]
+    patched = head
+    for times in (1, each):
+        patched = patched.replace(struct.pack("<f", 64 * times), struct.pack("<f", rate * times))
+    path.write_bytes(patched + data[len(head) :])
+    assert read_table(path).rate_Hz == pytest.approx(rate)
+    assert len(read_table(path, sheet="analogue").row_numbers) == each * len(PLACE)
+
+
+def test_a_hidden_sheet_is_named_and_not_scored(score, tmp_path):
+    book = openpyxl.Workbook()
+    for sheet, size in ((book.active, 2), (book.create_sheet("Final"), 1)):
+        for row in [list(PLAIN), *np.column_stack([TIME, size * PLACE]).tolist()]:
+            sheet.append(row)
+    book.active = 1
+    book["Sheet"].sheet_state, book["Final"].row_dimensions[9].hidden = "hidden", True
+    book.save(tmp_path / "a.xlsx")
+    assert_is_the_reach(score(tmp_path / "a.xlsx"), ["file-hidden-sheet", "file-hidden-rows"])

@@ -6,11 +6,11 @@ import numpy as np
 import openpyxl
 import pytest
 
-from app.analysis.files import limits
 from app.analysis.files.build import Built
 from app.analysis.files.choice import Choice, choose, suggest
 from app.analysis.files.read import read_table
 from app.errors import ArmloopError
+from app.tables import limits
 
 HEADER = "time_s,position_mm,force_N\n"
 BODY = "0.000,1.5,-2.25\n0.001,1.75,1250.5\n0.002,2.0,3.0\n"

@@ -9,11 +9,23 @@ import numpy as np
 
 from app.analysis.files.channels import CUT_SHORT, Channel, naming_damage, table_of
 from app.analysis.files.header import with_unit
-from app.analysis.files.limits import check_size
 from app.analysis.files.table import Reading, Table, likeliest
+from app.tables.limits import check_size
 
 # What a model works out is kept among the points, in other units than theirs.
 NO_MARKERS = ("ANGLES", "FORCES", "MOMENTS", "POWERS", "SCALARS")
+
+
+class _Reader(c3d.Reader):  # type: ignore[misc]
+    @property
+    def analog_rate(self) -> Any:
+        """Make the rate a whole multiple of the frames' rate, as the format requires.
+
+        Both are stored in single precision, so 599.4 over 59.94 is not exactly 10.
+        """
+        exact = np.float64(self.point_rate) * int(self.header.analog_per_frame)
+        stated = super().analog_rate
+        return exact if not self.analog_used or np.isclose(stated, exact, rtol=1e-3) else stated
 
 
 def _texts(reader: Any, key: str, count: int | None = None) -> list[str]:
@@ -39,7 +51,7 @@ def _markers(reader: Any, points: Any) -> list[Channel]:
 def read(path: Path, reading: Reading) -> Table:
     """The sheet `markers` has the analogue channels too, as they were at each frame."""
     with naming_damage(path, "a C3D file"), path.open("rb") as raw:
-        reader = c3d.Reader(raw)
+        reader = _Reader(raw)
         count, each = int(reader.analog_used), int(reader.analog_per_frame)
         if not (width := 3 * int(reader.point_used) + count * each):
             return likeliest(path.name, [], None)

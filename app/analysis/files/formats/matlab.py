@@ -10,11 +10,11 @@ import numpy as np
 from scipy import io
 
 from app.analysis.files.channels import naming_damage
-from app.analysis.files.limits import check_size
 from app.analysis.files.table import Reading, Table
 from app.analysis.files.variables import read_variables
 from app.errors import ArmloopError
 from app.language import phrase, together
+from app.tables.limits import check_size
 
 NUMERIC = ("double", "single", "logical", "int", "uint")
 OBJECTS = phrase(

@@ -3,10 +3,11 @@
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import islice, repeat
 from typing import NamedTuple
 
-from app.analysis.files.cells import MISSING
+from app.tables.text import MISSING
 
 PIECE_CELLS = 20_000
 
@@ -16,13 +17,34 @@ class Row(NamedTuple):
     cells: list[str]
     line: str = ""  # before it was split
 
+    def cell(self, column: int) -> str:
+        """Return a cell by its place from 0. Beyond the row's end, it is empty."""
+        return self.cells[column] if column < len(self.cells) else ""
 
-class Piece(NamedTuple):
-    """Many rows at once, because most of a file needs no look at each."""
 
-    numbers: Sequence[int]
-    cells: list[list[str]]
-    lines: Sequence[str] = ()
+@dataclass(frozen=True)
+class Piece:
+    """Holds many rows at once, because most of a long file needs no look at each row."""
+
+    split: Callable[[], tuple[Sequence[int], list[list[str]], Sequence[str]]]
+    unsplit: tuple[Sequence[int], Sequence[str]] = ((), ())  # a text's numbers and lines
+
+    @cached_property
+    def _parts(self) -> tuple[Sequence[int], list[list[str]], Sequence[str]]:
+        """Splitting is slow, so it waits until the cells are asked for."""
+        return self.split()
+
+    @property
+    def numbers(self) -> Sequence[int]:
+        return self._parts[0]
+
+    @property
+    def cells(self) -> list[list[str]]:
+        return self._parts[1]
+
+    def rows(self) -> Iterator[Row]:
+        numbers, cells, lines = self._parts
+        return map(Row, numbers, cells, lines or repeat(""))
 
 
 @dataclass(frozen=True)
@@ -34,10 +56,14 @@ class Sheet:
     damaged: list[int] = field(default_factory=list)  # the rows that the pieces leave out
 
 
+def _piece_of(rows: list[tuple[int, list[str]]]) -> Piece:
+    return Piece(lambda: ([number for number, _ in rows], [cells for _, cells in rows], ()))
+
+
 def in_pieces(rows: Iterator[tuple[int, list[str]]]) -> Iterator[Piece]:
     count = 100
     while some := list(islice(rows, count)):
-        yield Piece([number for number, _ in some], [cells for _, cells in some])
+        yield _piece_of(some)
         count = PIECE_CELLS // (max(len(cells) for _, cells in some) + 1) + 1
 
 
@@ -50,8 +76,7 @@ class Cursor:
         self.hollow: list[int] = []  # the rows whose cells are all missing
 
     def _open(self, piece: Piece) -> None:
-        rows = map(Row, piece.numbers, piece.cells, piece.lines or repeat(""))
-        for row in rows:
+        for row in piece.rows():
             if any(cell.strip().lower() not in MISSING for cell in row.cells):
                 self._waiting.append(row)
             elif len(row.cells) > 1 or "".join(row.cells).strip():

@@ -1,53 +1,23 @@
-"""Reads one cell as a number or a clock time."""
+"""Tells the cells that hold a number or a clock time from those that hold text."""
 
 import math
 import re
-import unicodedata
 from datetime import UTC, datetime
 
-MISSING = {"", "-", "--", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none", "<na>"}
+from app.tables.numbers import number
+from app.tables.text import MISSING, SPREADSHEET_ERROR
+
 DAY_S, HOUR_S = 86400.0, 3600.0
-_GROUPED = {
-    ".": re.compile(r"[+-]?[1-9]\d{0,2}([,'’\s]\d{3})+(\.\d*)?"),
-    ",": re.compile(r"[+-]?[1-9]\d{0,2}([.'’\s]\d{3})+(,\d*)?"),
-}
-# A line that only a decimal mark explains: 0,125 and 1,25, but not 1,250.
-_PROOF = {
-    mark: re.compile(
-        rf"^ *[+−-]?(?![1-9]\d{{0,2}}(\{mark}\d{{3}})+ *$)[\d{other}]*\{mark}\d+(e[+-]?\d+)? *$",
-        re.MULTILINE | re.IGNORECASE,
-    )
-    for mark, other in (".,", ",.")
-}
 _DATE = (
     r"\d{1,4}[./-]\d\d?[./-]\d{1,4}"
     r"|(?:\d\d?\.?[ -][^\W\d]{3,}\.?|[^\W\d]{3,} \d\d?,?)[ -]\d{2,4}"  # with the month's name
 )
-_ERROR = re.compile(r"#[A-Z/0]+[!?]")  # a spreadsheet's, such as #DIV/0!
 _CLOCK = re.compile(
     rf"(?:(?:{_DATE}),?[ T]+)?(\d+):(\d\d):(\d\d(?:\.\d+)?)\s*([ap]m)?",
     re.IGNORECASE,
 )
 _COLONS = re.compile(r"(.*\d:\d\d:\d\d|\d\d?:\d\d(?=:\d{3}$)):(\d{1,9})")  # 10:15:00:010
 _MINUTES = re.compile(r"(\d+):(\d\d\.\d+)")
-
-
-def proven_mark(lines: str) -> str | None:
-    """The decimal mark that these cells, one to a line, leave no doubt about."""
-    return next((mark for mark in ".," if mark in lines and _PROOF[mark].search(lines)), None)
-
-
-def number(cell: str, mark: str = ".") -> float | None:
-    """NaN for a cell that is empty or says so, and None for text."""
-    cell = unicodedata.normalize("NFKC", cell).strip().lstrip("'").replace("−", "-")
-    if cell.lower() in MISSING:
-        return math.nan
-    if _GROUPED[mark].fullmatch(cell):
-        cell = re.sub(rf"[^\d+\{mark}-]", "", cell)
-    try:
-        return float(cell.replace(",", "."))
-    except ValueError:
-        return None
 
 
 def clock(cell: str) -> tuple[float, float] | None:
@@ -93,7 +63,7 @@ def is_comment(cell: str) -> bool:
     return (
         cell.startswith(("#", "%", "//"))
         and cell.lower() not in MISSING
-        and not _ERROR.fullmatch(cell)
+        and not SPREADSHEET_ERROR.fullmatch(cell)
     )
 
 
