@@ -1,58 +1,58 @@
-"""Reads and scores a nine-column CSV at two sizes: `python -m benchmarks.file_import`."""
+"""Times `armloop metrics` against `numpy.loadtxt`: `python -m benchmarks.file_import [MINUTES]`.
 
+The file has nine columns at 1 kHz, for an hour unless the minutes are given. The command runs in a
+process of its own, so its time includes the start. It should take under four times as long.
+"""
+
+import json
+import os
+import subprocess
+import sys
 import tempfile
 import time
-import tracemalloc
 from pathlib import Path
 
 import numpy as np
 
-from app.analysis.files.choice import Choice
-from app.analysis.files.load import load, score_loaded
-from app.analysis.files.read import read_table
-
 HEADER = "time_s,x_m,y_m,fx_N,fy_N,ax_m_s2,ay_m_s2,target_x_m,target_y_m"
-SIZES = (100_000, 400_000)
+RADIUS_M, LAP_S, NOISE_M = 0.12, 10.0, 2e-5
 
 
-def write(path, rows):
-    values = np.random.default_rng(0).normal(size=(rows, 9))
-    values[:, 0] = np.arange(rows) / 1000
-    np.savetxt(path, values, "%.7f", ",", header=HEADER, comments="")
+def write(path, minutes):
+    """A hand follows a circle. It is written by the minute, so that this process stays small."""
+    rng = np.random.default_rng(0)
+    with path.open("w") as file:
+        print(HEADER, file=file)
+        for minute in range(minutes):
+            values = rng.normal(size=(60_000, 9))
+            values[:, 0] = 60 * minute + np.arange(60_000) / 1000
+            angle = 2 * np.pi * values[:, 0] / LAP_S
+            values[:, 7:] = RADIUS_M * np.column_stack([np.cos(angle), np.sin(angle)])
+            values[:, 1:3] = values[:, 7:] + NOISE_M * values[:, 1:3]
+            np.savetxt(file, values, "%.7f", ",")
 
 
-def read(path):
-    return load(read_table(path), "path", Choice()).mended()
+def run_metrics(path):
+    """Give the result, the processor's seconds and the peak memory in MB."""
+    command = [sys.executable, "-m", "app", "metrics", str(path), "--json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as child:
+        result = json.load(child.stdout)
+        usage = os.wait4(child.pid, 0)[2]
+    return result, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
 
 
-def processor_seconds(work):
-    start = time.process_time()
-    work()
-    return time.process_time() - start
-
-
-def measure(path):
-    """Seconds to read, peak MB while reading, and seconds to score."""
-    tracemalloc.start()
-    loaded = read(path)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    reading = min(processor_seconds(lambda: read(path)) for _ in range(3))
-    scoring = min(processor_seconds(lambda: score_loaded(loaded)) for _ in range(3))
-    return np.array([reading, peak / 1e6, scoring])
-
-
-def main():
-    results = []
-    print(f"{'rows':>8} {'read s':>8} {'peak MB':>8} {'score s':>8}")
+def main(minutes):
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "recording.csv"
-        for rows in SIZES:
-            write(path, rows)
-            results.append(measure(path))
-            print(f"{rows:8}", *(f"{value:8.3f}" for value in results[-1]))
-    print(f"{SIZES[1] / SIZES[0]:7.0f}×", *(f"{r:7.1f}×" for r in results[1] / results[0]))
+        write(path := Path(folder) / "recording.csv", minutes)
+        result, seconds, peak_mb = run_metrics(path)
+        start = time.process_time()
+        numbers_mb = np.loadtxt(path, delimiter=",", skiprows=1).nbytes / 2**20
+        loadtxt_s = time.process_time() - start
+    true_length = 2 * np.pi * RADIUS_M * 60 * minutes / LAP_S
+    print(f"path: {result['path_length_m'] / true_length:.3f} of the truth")
+    print(f"time: {seconds:.1f} s, {seconds / loadtxt_s:.1f} times loadtxt's {loadtxt_s:.1f} s")
+    print(f"memory: {peak_mb:.0f} MB, {peak_mb / numbers_mb:.1f} times the numbers themselves")
 
 
 if __name__ == "__main__":
-    main()
+    main(int(sys.argv[1]) if sys.argv[1:] else 60)

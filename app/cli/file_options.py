@@ -1,4 +1,4 @@
-"""The argument and options of the commands that read a user's table."""
+"""Defines the argument and options of the commands that read a user's table."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -75,10 +75,10 @@ class Source:
     def load(
         self, purpose: "Purpose", progress: "Progress", start_s: float | None, end_s: float | None
     ) -> "Loaded":
-        from app.analysis.files.choice import Choice, check_roles
+        from app.analysis.files.choice import ColumnChoice, check_roles
         from app.analysis.files.load import load
 
-        given = Choice(self.columns, self.units, self.rate, self.trial)
+        given = ColumnChoice(self.columns, self.units, self.rate, self.trial)
         check_roles(given)
         loaded = load(self._table(progress), purpose, given)
         return loaded if self.as_recorded else loaded.mended(start_s, end_s)

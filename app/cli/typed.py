@@ -1,4 +1,4 @@
-"""The types of options that take a number, a date or a session's ID, however it is typed."""
+"""Defines the options that take a number, a date or a session's ID, however it is typed."""
 
 from datetime import date
 from typing import Any

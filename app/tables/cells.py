@@ -21,31 +21,31 @@ _MINUTES = re.compile(r"(\d+):(\d\d\.\d+)")
 
 
 def clock(cell: str) -> tuple[float, float] | None:
-    """Seconds, and the period after which they start again (infinite for an ISO date-time)."""
+    """Give the seconds, and the period after which they start again (infinite with an ISO date)."""
     if ":" not in cell:
         return None
     cell = re.sub(r"(?<=:\d\d),(?=\d)", ".", cell.strip())
-    if found := _COLONS.fullmatch(cell):
-        cell = f"{found[1]}.{found[2]:0>3}"
+    if match := _COLONS.fullmatch(cell):
+        cell = f"{match[1]}.{match[2]:0>3}"
     if cell[4:5] == "-":
         try:
             moment = datetime.fromisoformat(cell)
             return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp(), math.inf
         except ValueError:
             pass  # perhaps a date in another form, with a time that can still be read
-    if found := _CLOCK.fullmatch(cell):
-        hours = int(found[1])
-        if found[4]:
-            hours = hours % 12 + 12 * (found[4].lower() == "pm")
-        return hours * HOUR_S + int(found[2]) * 60 + float(found[3]), DAY_S
-    if found := _MINUTES.fullmatch(cell):
-        return int(found[1]) * 60 + float(found[2]), HOUR_S
+    if match := _CLOCK.fullmatch(cell):
+        hours = int(match[1])
+        if match[4]:
+            hours = hours % 12 + 12 * (match[4].lower() == "pm")
+        return hours * HOUR_S + int(match[2]) * 60 + float(match[3]), DAY_S
+    if match := _MINUTES.fullmatch(cell):
+        return int(match[1]) * 60 + float(match[2]), HOUR_S
     return None
 
 
 def last_field(cell: str) -> str:
-    """What follows the seconds and a colon: milliseconds, or the frames of a timecode."""
-    return found[2] if (found := _COLONS.fullmatch(cell.strip())) else ""
+    """Give what follows the seconds and a colon: milliseconds, or the frames of a timecode."""
+    return match[2] if (match := _COLONS.fullmatch(cell.strip())) else ""
 
 
 def is_date(cell: str) -> bool:

@@ -66,7 +66,7 @@ def split_lines(numbers: Sequence[int], lines: list[str], separator: str) -> Pie
 
 
 def is_cut(lines: list[str], separator: str) -> bool:
-    """Whether the last line, which has no line end, stops short of the pattern above it."""
+    """Tell whether the last line, which has no line end, stops short of the pattern above it."""
     *above, last = map(trimmed, split_lines(range(len(lines)), lines, separator).cells)
     if len(above) < 5 or not (last and all(above)) or len({len(row) for row in above}) > 1:
         return False

@@ -39,21 +39,25 @@ def _odd(word: str, alphabets: str) -> bool:
 
 
 def _oddness(raw: bytes, encoding: str) -> float:
-    """The share of the words with other letters than a to z that no language would spell so."""
+    """Give the share of the accented words that no language would spell so."""
     words = {word for word in _WORD.findall(raw.decode(encoding, "replace")) if not word.isascii()}
     return sum(_odd(word, _ALPHABETS[encoding]) for word in words) / max(len(words), 1)
 
 
 def _legacy(raw: bytes) -> str:
-    tried = [one for one in _ALPHABETS if one != "mac_roman" or b"\r\n" not in raw]  # Windows' ends
+    tried = [
+        encoding for encoding in _ALPHABETS if encoding != "mac_roman" or b"\r\n" not in raw
+    ]  # Windows' ends
     latin = min(tried, key=lambda encoding: _oddness(raw, encoding))
     words = [word for word in re.findall(rb"[@-~\x80-\xff]+", raw) if not word.isascii()]
     solid = [word for word in words if 2 * sum(byte > 127 for byte in word) >= len(word) > 1]
     if _oddness(raw, latin) > 0.25 and 2 * len(solid) > len(words):
         import charset_normalizer
 
-        found = charset_normalizer.from_bytes(b" ".join(words), cp_isolation=_OTHER_SCRIPTS.split())
-        if best := found.best():
+        guesses = charset_normalizer.from_bytes(
+            b" ".join(words), cp_isolation=_OTHER_SCRIPTS.split()
+        )
+        if best := guesses.best():
             return best.encoding
     return latin
 

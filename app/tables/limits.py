@@ -1,4 +1,4 @@
-"""How large a file may be. An hour at 1 kHz in nine columns is 32 million cells."""
+"""Limits the size of a file. An hour at 1 kHz in nine columns is 32 million cells."""
 
 from app.errors import ArmloopError
 from app.language import phrase

@@ -1,4 +1,4 @@
-"""Rows of text, whichever kind of file they come from."""
+"""Holds rows of text, whichever kind of file they come from."""
 
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence

@@ -25,6 +25,7 @@ MOST_BYTES = 100_000_000  # a FHIR bundle may carry whole reports
 SEPARATORS = (";", "\t", ",", "|", ":", LINED_UP, " ")  # of two that do as well, the first counts
 TRIED_LINES = 150
 MOST_LISTED = 10
+_ZEROED = re.compile(r'\0{32}|\0[^\0,;|"\s]')  # a few zeros at the end of a cell only pad it
 Merit = Callable[[list[Row]], int]  # how much some rows look like the table that is sought
 
 
@@ -65,7 +66,7 @@ class WholeSheet:
 
 
 class SmallFile:
-    """A workbook or a text. `warnings` gathers all that was left out of it, or guessed."""
+    """Opens a workbook or a text. `warnings` gathers all that was left out of it, or guessed."""
 
     def __init__(self, path: Path) -> None:
         self._path, self.warnings = path, list[str]()
@@ -112,8 +113,8 @@ class SmallFile:
 
     def _text_sheet(self, merit: Merit, most_rows: int) -> WholeSheet:
         lines = io.StringIO(self.text.rstrip("\x1a\0"), newline=None).readlines()
-        if zeroed := [number for number, line in enumerate(lines, 1) if "\0" in line]:
-            lines = ["\n" if "\0" in line else line for line in lines]
+        if zeroed := [number for number, line in enumerate(lines, 1) if _ZEROED.search(line)]:
+            lines = ["\n" if _ZEROED.search(line) else line for line in lines]
             self.warnings.append(
                 phrase("These rows are damaged, and not read: {numbers}.", numbers=some_of(zeroed))
             )

@@ -61,13 +61,13 @@ def _check_contents(path: Path) -> None:
 
 
 def _shown(cell: Any) -> str:
-    """A whole number with the zeros and letters that its format puts before it, as an ID has."""
+    """Spell a whole number with the zeros and letters that its format adds, as for an ID."""
     if type(value := cell.value) not in (int, float) or value % 1:
         return _text(value)
     if abs(value) >= 1e15:  # a spreadsheet keeps no more digits
         return f"{value:E}"
-    found = re.fullmatch(r'((?:"[^"]*"|\\.|-)*)#*(0+)', cell.number_format or "")
-    before, zeros = found.groups() if found else ("", "")
+    pattern = re.fullmatch(r'((?:"[^"]*"|\\.|-)*)#*(0+)', cell.number_format or "")
+    before, zeros = pattern.groups() if pattern else ("", "")
     return re.sub(r'["\\]', "", before) + str(int(value)).zfill(len(zeros))
 
 

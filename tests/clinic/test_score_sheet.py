@@ -101,6 +101,7 @@ def test_a_redcap_export_with_repeating_forms(read):
     ("heading", "times"),
     [
         ("day", [7 * week for week in range(10)]),
+        ("assessment_week", list(range(10))),
         ("Weeks since stroke", list(range(10))),
         ("redcap_event_name", ["baseline_arm_1", *(f"week_{k}_arm_1" for k in range(1, 10))]),
     ],
@@ -122,6 +123,8 @@ def test_visits_may_run_across_the_page(read):
 def test_tables_may_stand_beneath_each_other(read):
     sheet = read("Ann", "date,fma", *rows(DAYS, UP), "", "Bea", "date,fma", *rows(DAYS, DOWN))
     assert points(sheet) == {"Ann, fma": RISE, "Bea, fma": FALL}
+    under_one_header = read("date,fma", "Ann", *rows(DAYS, UP), "Bea", *rows(DAYS, DOWN))
+    assert points(under_one_header) == points(sheet)
 
 
 def test_an_id_in_a_patients_first_row_holds_for_the_rest(read):

@@ -353,3 +353,8 @@ def test_a_bundles_doubtful_patient_is_skipped_with_the_cause(resources, cause, 
 def test_one_page_of_a_bundle_says_so(more, read):
     listed = read(fhir({}, **more))
     assert (len(listed.added), "one page" in listed.warnings[0]) == (1, True)
+
+
+def test_patients_that_a_sort_put_above_the_headings_are_named(read):
+    listed = read("A1,First\nID,Name\nP2,Second\n")
+    assert listed.warnings == ["These rows stand above the headings, and are not read: 1."]

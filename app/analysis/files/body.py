@@ -9,7 +9,7 @@ import numpy as np
 from app.analysis.files.column import ColumnReader, described
 from app.analysis.files.header import Head, unique
 from app.analysis.files.stated import stated_length, stated_rate
-from app.analysis.files.table import Reading, Table
+from app.analysis.files.table import ReadOptions, Table
 from app.errors import ArmloopError
 from app.language import phrase
 from app.tables import cells, numbers
@@ -26,18 +26,23 @@ _UNNAMED = phrase(
 
 class Body:
     def __init__(
-        self, name: str, sheet: Sheet, reading: Reading, head: Head, first: list[list[str]],
+        self,
+        name: str,
+        sheet: Sheet,
+        options: ReadOptions,
+        head: Head,
+        first: list[list[str]],
         above: Sequence[Row],
-    ) -> None:  # fmt: skip
+    ) -> None:
         """`first` are the first rows of the data, which are still to be added."""
-        self._name, self._sheet, self._reading = name, sheet, reading
+        self._name, self._sheet, self._options = name, sheet, options
         self.head, self.above = head, above
         self.width = len(head.match.names)
         self._packed = head.match.packed or sheet.separator == " "
         self.values = max(map(cells.count_values, first))  # in a whole row
         self.labelled = not cells.is_value(first[0][0])  # the rows begin with text
         self._key = next(i for i, cell in enumerate(first[0]) if cells.is_value(cell))
-        self._readers = [ColumnReader(reading.decimal) for _ in range(self.width)]
+        self._readers = [ColumnReader(options.decimal) for _ in range(self.width)]
         self._numbers, self._waiting = array("q"), list[list[str]]()
         self._widest = 0
         self._too_wide: int | None = None
@@ -51,17 +56,19 @@ class Body:
         return self._numbers[-1]
 
     def add(self, row: Row) -> None:
-        own = filled(row.cells) if self._packed else row.cells
-        self._widest = max(self._widest, len(own))
-        if len(own) != self.width:
-            if any(map(cells.is_value, own[self.width :])):
+        texts = filled(row.cells) if self._packed else row.cells
+        self._widest = max(self._widest, len(texts))
+        if len(texts) != self.width:
+            if any(map(cells.is_value, texts[self.width :])):
                 self._too_wide = self._too_wide or row.number
-            elif self._packed and len(own) < self.width and cells.count_values(own) < self.values:
+            elif (
+                self._packed and len(texts) < self.width and cells.count_values(texts) < self.values
+            ):
                 self.damaged.append(row.number)  # there is no telling which cell is missing
                 return
-            own = (own + [""] * self.width)[: self.width]
+            texts = (texts + [""] * self.width)[: self.width]
         self._numbers.append(row.number)
-        self._waiting.append(own)
+        self._waiting.append(texts)
         if len(self._waiting) * self.width >= PIECE_CELLS:
             self._flush()
 
@@ -134,7 +141,7 @@ class Body:
 
     def _count_rows(self) -> None:
         check_size(self._name, cells=len(self) * self.width)
-        self._reading.progress(
+        self._options.progress(
             phrase("Reading {name}", name=self._name), self._sheet.share_read(self._numbers[-1])
         )
 
@@ -151,7 +158,7 @@ class Body:
             )
 
     def title(self) -> str:
-        """The last single word or phrase just above the header, or else where the table begins."""
+        """Name the table by a lone phrase just above its header, or else by its first row."""
         titles = (trimmed(row.cells) for row in reversed(self.above[-6:]))
         alone = (row[0].strip() for row in titles if len(row) == 1 and not cells.is_value(row[0]))
         return next(alone, "")[:40] or phrase("row {row}", row=self._numbers[0])
@@ -168,7 +175,11 @@ class Body:
         columns = described(unique(names), [r.column() for r in readers], stated_length(above))
         frames = any(column.role == "frame" for column in columns)
         return Table(
-            self._name, columns, np.frombuffer(self._numbers, np.int64), self._sheet.name,
-            stated_rate(above, self._sheet.separator, frames), unnamed,
+            self._name,
+            columns,
+            np.frombuffer(self._numbers, np.int64),
+            self._sheet.name,
+            stated_rate(above, self._sheet.separator, frames),
+            unnamed,
             sorted([*self._sheet.damaged, *self.damaged]),
-        )  # fmt: skip
+        )

@@ -1,17 +1,17 @@
-"""From a table and a choice of its columns to a recording in SI units."""
+"""Builds from a table and a choice of its columns a recording in SI units."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from app.analysis.files.candidates import Purpose
-from app.analysis.files.choice import FRAMES, Choice, check_roles, choose, unit_of
+from app.analysis.files.choice import FRAMES, ColumnChoice, check_roles, choose, unit_of
 from app.analysis.files.column import Column
 from app.analysis.files.logger_faults import unwrapped
 from app.analysis.files.roles import AXES, PLACES
 from app.analysis.files.table import Table
 from app.analysis.files.trials import ALL_TRIALS, Rows, pick_trial, runs_on, split_trials
-from app.analysis.files.units import Unit
+from app.analysis.files.units import ColumnUnit
 from app.analysis.recording import Array, Recording
 from app.errors import ArmloopError
 from app.language import phrase
@@ -41,7 +41,7 @@ ONE_DAMAGED = Message(
 )
 
 
-def _is_rotary(columns: dict[str, Column], units: dict[str, Unit]) -> bool:
+def _is_rotary(columns: dict[str, Column], units: dict[str, ColumnUnit]) -> bool:
     kinds = {unit.quantity in _ROTARY: role for role, unit in units.items() if role != "time"}
     if len(kinds) > 1:
         first, second = (
@@ -97,7 +97,7 @@ class Built:
     One axis has the roles `position`, `force`, `ax` and `target_x`.
     """
 
-    def __init__(self, table: Table, choice: Choice) -> None:
+    def __init__(self, table: Table, choice: ColumnChoice) -> None:
         check_roles(choice)
         self._table, self._choice = table, choice
         self._columns = {role: table.column(name) for role, name in choice.columns.items()}
@@ -172,11 +172,11 @@ class Built:
 
     @property
     def rows(self) -> Rows:
-        """The table's, of which the recording is made."""
+        """List the table's rows of which the recording is made."""
         return pick_trial(self._table, self.time, self.trials, self._choice.trial)
 
     def recording(self) -> tuple[Recording, list[str]]:
-        """Of the chosen trial, with warnings about the rows that are not in it."""
+        """Make the chosen trial's recording, with warnings about the rows that are not in it."""
         wanted, rows = self._choice.trial, self.rows
         if len(rows) < 2:
             raise ArmloopError(
@@ -201,7 +201,7 @@ class Built:
         numbers, warnings = self._table.row_numbers, list[str]()
         first = numbers[rows.min()] if rows.min() > self._complete.min() else 0
         last = numbers[rows.max()] if rows.max() < self._complete.max() else np.inf
-        for lost, one, several in (
+        for lost, single, several in (
             (np.delete(numbers, self._complete), ONE_INCOMPLETE, INCOMPLETE),
             (np.array(self._table.damaged, int), ONE_DAMAGED, DAMAGED),
         ):
@@ -209,12 +209,12 @@ class Built:
                 before = np.count_nonzero(numbers[rows] < lost[0])
                 before = before if rows[0] < rows[-1] else len(rows) - before
                 time = float(recording.time[max(int(before) - 1, 0)] - recording.time[0])
-                found = one if len(lost) == 1 else several
-                warnings.append(found(count=len(lost), row=int(lost[0]), time=time))
+                message = single if len(lost) == 1 else several
+                warnings.append(message(count=len(lost), row=int(lost[0]), time=time))
         return warnings
 
 
-def trials_of(table: Table, purpose: Purpose, given: Choice) -> tuple[list[int], bool]:
-    """Their numbers, and whether time runs on through them, so that they can be taken as one."""
+def trials_of(table: Table, purpose: Purpose, given: ColumnChoice) -> tuple[list[int], bool]:
+    """List the trials' numbers, and say whether time runs on through them all."""
     built = Built(table, choose(table, purpose, given))
     return list(built.trials), runs_on(built.time, built.trials)

@@ -1,4 +1,4 @@
-"""Which of a table's columns could play each role."""
+"""Finds which of a table's columns could play each role."""
 
 import re
 from collections.abc import Collection, Mapping
@@ -37,7 +37,7 @@ EMPTY_AXIS = Message(
 
 
 def span(column: Column) -> float:
-    """How far it moves, whatever a lost marker's zeros and a few wild values say."""
+    """Measure how far a column moves, whatever a lost marker's zeros and a few wild values say."""
     values = column.values[:: len(column.values) // SAMPLED + 1]
     values = values[np.isfinite(values) & (values != 0)]
     if not len(values):
@@ -52,7 +52,7 @@ def _spans(columns: list[Column]) -> list[float]:
     return [span(column) * size for column, size in zip(columns, sizes, strict=True)]
 
 
-class Candidates:
+class ColumnFinder:
     def __init__(self, table: Table, given: Mapping[str, str]) -> None:
         """`given` has the user's columns by role. An empty name asks for none."""
         self._table, self._declined = table, {role for role, name in given.items() if not name}
@@ -61,43 +61,43 @@ class Candidates:
     def of(
         self, roles: Collection[str], options: Collection[str] = (), like: Column | None = None
     ) -> list[Column]:
-        """The columns given for `options`, or else the best of those named as one of `roles`."""
+        """List the columns given for `options`, or else the best that are named for `roles`."""
         if named := [self._given[option] for option in options if option in self._given]:
             return named
         if self._declined & set(options):
             return []
         taken = {column.name for column in self._given.values()}
-        found = [c for c in self._table.columns if c.role in roles and c.name not in taken]
-        found = [column for column in found if column.numeric]
+        matches = [c for c in self._table.columns if c.role in roles and c.name not in taken]
+        matches = [column for column in matches if column.numeric]
         if like:
-            found = [column for column in found if column.owner == like.owner] or found
-        found = [column for column in found if column.plain] or found
-        return [column for column in found if column.owner & _HAND] or found
+            matches = [column for column in matches if column.owner == like.owner] or matches
+        matches = [column for column in matches if column.plain] or matches
+        return [column for column in matches if column.owner & _HAND] or matches
 
     def time(self) -> list[Column]:
-        found = self.of(["time"], ["time"])  # seconds from the start are finer than a wall clock
-        return [column for column in found if column.unit and not column.clock] or found
+        times = self.of(["time"], ["time"])  # seconds from the start are finer than a wall clock
+        return [column for column in times if column.unit and not column.clock] or times
 
     def _plane(self, whole: bool) -> dict[str, list[Column]]:
-        """By the file's own letters for its axes."""
+        """Choose the columns of the hand's axes, under the file's own letters for them."""
         like = next((self._given[axis] for axis in AXES if axis in self._given), None)
         axes = {}
         for axis in AXES:
-            if found := self.of([axis], [axis], like):
-                axes[axis], like = found, like or (found[0] if len(found) == 1 else None)
+            if matches := self.of([axis], [axis], like):
+                axes[axis], like = matches, like or (matches[0] if len(matches) == 1 else None)
         if len(axes) < 3 or whole or "z" in self._given:
             return axes
         spare = "z"
-        if all(len(found) == 1 for found in axes.values()):
-            spans = dict(zip(AXES, _spans([found[0] for found in axes.values()]), strict=True))
+        if all(len(matches) == 1 for matches in axes.values()):
+            spans = dict(zip(AXES, _spans([matches[0] for matches in axes.values()]), strict=True))
             still = min("xy", key=spans.__getitem__)
             moves = spans["z"] > MOVING_SHARE * max(spans.values())
             if moves and spans[still] < STILL_SHARE * spans["z"] and still not in self._given:
                 spare = still
-        return {axis: found for axis, found in axes.items() if axis != spare}
+        return {axis: matches for axis, matches in axes.items() if axis != spare}
 
     def signals(self, purpose: Purpose, axes: int | None = None) -> dict[str, list[Column]]:
-        """Every role but time, for as many `axes` as the table has, unless they are given."""
+        """Fill every role but time, for as many `axes` as are given or as the table has."""
         plane = self._plane(axes == 3)
         forces = [axis for axis in AXES if self.of([f"f{axis}"], [f"f{axis}"])]
         planar = len(plane) > 1 or (purpose == "fit" and len(forces) > 1)
@@ -108,8 +108,8 @@ class Candidates:
             plane = {axis: plane.get(axis, []) for axis in forces[:2]}
         wanted = dict(zip(AXES, plane.values(), strict=False))
         for pattern in ("f{}", "a{}") if purpose == "fit" else ("target_{}",):
-            for role, (axis, found) in zip("xy", plane.items(), strict=False):
-                letter = found[0].role if found and found[0].role in AXES else axis
+            for role, (axis, matches) in zip("xy", plane.items(), strict=False):
+                letter = matches[0].role if matches and matches[0].role in AXES else axis
                 wanted[pattern.format(role)] = self.of(
                     [pattern.format(letter)], [pattern.format(role)]
                 )
@@ -117,7 +117,7 @@ class Candidates:
 
 
 def _may_be_an_axis(column: Column, places: list[Column], table: Table) -> bool:
-    """For a column whose name says nothing, in a small table."""
+    """Judge by its values a column whose name says nothing, in a small table."""
     if column.role or column.name.endswith(("/s", "/s)")) or len(table.columns) > FEW_COLUMNS:
         return False
     if column.name.startswith("column ") and not places[0].name.startswith("column "):
@@ -130,7 +130,7 @@ def _may_be_an_axis(column: Column, places: list[Column], table: Table) -> bool:
 
 
 def axes_left_out(table: Table, used: Mapping[str, Column], purpose: Purpose) -> list[str]:
-    """Warnings about the columns that look like further axes of the same hand."""
+    """Warn of the columns that look like further axes of the same hand."""
     places = [column for role, column in used.items() if role in PLACES]
     names, warnings = {column.name for column in used.values()}, list[str]()
     letters, owners = {c.role for c in places}, {c.owner for c in places}
@@ -142,8 +142,8 @@ def axes_left_out(table: Table, used: Mapping[str, Column], purpose: Purpose) ->
         if sibling and not column.numeric:
             warnings += [EMPTY_AXIS(name=column.name)] * (len(places) == 1)
         elif sibling or (purpose == "path" and _may_be_an_axis(column, places, table)):
-            own, *others = _spans([column, *places])
-            if own > MOVING_SHARE * max(others):
+            extent, *others = _spans([column, *places])
+            if extent > MOVING_SHARE * max(others):
                 why = MOVES_IN_A_FIT if purpose == "fit" else MOVES_TOO
                 warnings.append(why(name=column.name, role=AXES[len(places)]))
     return warnings

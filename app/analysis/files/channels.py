@@ -1,4 +1,4 @@
-"""Tables from formats that hold named arrays of numbers, and no rows of text."""
+"""Makes tables from formats that hold named arrays of numbers, and no rows of text."""
 
 import warnings
 from collections.abc import Iterator, Sequence
@@ -24,7 +24,7 @@ Channel = tuple[str, NDArray[Any]]  # its name, with the unit where that is know
 def table_of(
     name: str, sheet: str, channels: Sequence[Channel], rate_Hz: float | None = None
 ) -> Table:
-    """A channel that ends early is empty from there on."""
+    """Make a table. A channel that ends early is empty from there on."""
     length = max(len(values) for _, values in channels)
     check_size(name, cells=length * len(channels))
     columns = []

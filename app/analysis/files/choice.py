@@ -6,11 +6,11 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from app.analysis.files.candidates import Candidates, Purpose, axes_left_out
+from app.analysis.files.candidates import ColumnFinder, Purpose, axes_left_out
 from app.analysis.files.column import Column
 from app.analysis.files.roles import AXES, PLACES, QUANTITIES, ROLES, units_for
 from app.analysis.files.table import Table, listed
-from app.analysis.files.units import Unit, find_unit
+from app.analysis.files.units import ColumnUnit, find_unit
 from app.analysis.jumps import usual
 from app.errors import ArmloopError
 from app.language import either, phrase
@@ -20,9 +20,13 @@ FRAMES = "frames"  # the unit of a time that counts them
 _PLACES, _FORCES = (*PLACES, "target_x", "target_y"), ("force", "fx", "fy")
 # A unit given for one of these serves each of its roles whose header states none.
 UNIT_GROUPS = {
-    "length": _PLACES, "angle": _PLACES, "position": _PLACES,
-    "force": _FORCES, "torque": _FORCES, "acceleration": ("ax", "ay"),
-}  # fmt: skip
+    "length": _PLACES,
+    "angle": _PLACES,
+    "position": _PLACES,
+    "force": _FORCES,
+    "torque": _FORCES,
+    "acceleration": ("ax", "ay"),
+}
 
 NO_ERROR = Message("file-target-unused", "There is no error from the target. {why}")
 PARTIAL_TARGET = Message(
@@ -41,7 +45,7 @@ OTHER_RATE = Message(
 
 
 @dataclass(frozen=True)
-class Choice:
+class ColumnChoice:
     columns: Mapping[str, str] = field(default_factory=dict)  # role → the column's name
     units: Mapping[str, str] = field(default_factory=dict)  # role or unit group → unit
     rate_Hz: float | None = None  # of the rows, or of the frames that the time's column counts
@@ -57,7 +61,7 @@ def _stated_unit(column: Column, role: str, units: Mapping[str, str]) -> str | N
     return next((units[g] for g in units if role in UNIT_GROUPS.get(g, ())), None)
 
 
-def unit_of(column: Column, role: str, units: Mapping[str, str]) -> Unit:
+def unit_of(column: Column, role: str, units: Mapping[str, str]) -> ColumnUnit:
     spelling = _stated_unit(column, role, units)
     unit = find_unit(spelling) if spelling else None
     if unit and unit.quantity in QUANTITIES[role]:
@@ -82,7 +86,7 @@ def unit_of(column: Column, role: str, units: Mapping[str, str]) -> Unit:
     )
 
 
-def check_roles(choice: Choice) -> None:
+def check_roles(choice: ColumnChoice) -> None:
     for option, keys, known in (
         ("--column", choice.columns, ROLES),
         ("--unit", choice.units, tuple(dict.fromkeys([*ROLES, *UNIT_GROUPS]))),
@@ -100,14 +104,14 @@ def check_roles(choice: Choice) -> None:
         raise ArmloopError(phrase("--rate takes the number of samples in a second, such as 100."))
 
 
-def _only(table: Table, role: str, found: list[Column], given: Choice) -> Column:
-    if len(found) == 1:
-        return found[0]
-    if found:
+def _only(table: Table, role: str, matches: list[Column], given: ColumnChoice) -> Column:
+    if len(matches) == 1:
+        return matches[0]
+    if matches:
         raise ArmloopError(
             phrase(
                 "Columns {names} could each be {role}: choose with --column {role}=NAME.",
-                names=listed(found),
+                names=listed(matches),
                 role=role,
             )
         )
@@ -129,88 +133,92 @@ def _only(table: Table, role: str, found: list[Column], given: Choice) -> Column
 
 
 def _step(column: Column) -> float:
-    """The usual one, without the rounding of single steps."""
+    """Give the usual step, without the rounding of single steps."""
     values = column.values[np.isfinite(column.values)]
     apart = min(10, len(values) - 1)
     return usual(values[apart:] - values[:-apart]) / apart if apart > 0 else 0.0
 
 
-def _by_rate(candidates: Candidates, rate_Hz: float) -> Choice:
+def _by_rate(candidates: ColumnFinder, rate_Hz: float) -> ColumnChoice:
     counters = [c for c in candidates.of(["frame"]) if c.whole and _step(c) >= 1]
     if not counters:
-        return Choice(rate_Hz=rate_Hz)
-    return Choice({"time": counters[0].name}, {"time": FRAMES}, rate_Hz)
+        return ColumnChoice(rate_Hz=rate_Hz)
+    return ColumnChoice({"time": counters[0].name}, {"time": FRAMES}, rate_Hz)
 
 
-def choose_time(table: Table, given: Choice) -> Choice:
-    """The time's part of a choice: a column with its unit, or a rate."""
-    candidates = Candidates(table, given.columns)
-    found, rate = candidates.time(), given.rate_Hz or table.rate_Hz
-    stated = _stated_unit(found[0], "time", given.units) if len(found) == 1 else None
+def choose_time(table: Table, given: ColumnChoice) -> ColumnChoice:
+    """Settle the time's part of a choice: a column with its unit, or a rate."""
+    candidates = ColumnFinder(table, given.columns)
+    times, rate = candidates.time(), given.rate_Hz or table.rate_Hz
+    stated = _stated_unit(times[0], "time", given.units) if len(times) == 1 else None
     if given.columns.get("time"):
-        counts = stated == FRAMES or (not stated and (given.rate_Hz or found[0].role == "frame"))
+        counts = stated == FRAMES or (not stated and (given.rate_Hz or times[0].role == "frame"))
         if rate and counts:
-            return Choice({"time": found[0].name}, {"time": FRAMES}, rate)
+            return ColumnChoice({"time": times[0].name}, {"time": FRAMES}, rate)
         if given.rate_Hz:
             raise ArmloopError(
                 phrase("--rate is for a file with no time: give it or --column time=NAME.")
             )
     elif given.rate_Hz:
-        own = table.rate_Hz
-        if len(found) == 1 and found[0].unit and (step := _step(found[0])) > 0:
-            own = 1 / (step * found[0].unit.in_si)
-        differs = own and not math.isclose(own, given.rate_Hz, rel_tol=0.02)
-        warnings = (OTHER_RATE(rate=own),) if differs else ()
+        stated_Hz = table.rate_Hz
+        if len(times) == 1 and times[0].unit and (step := _step(times[0])) > 0:
+            stated_Hz = 1 / (step * times[0].unit.in_si)
+        differs = stated_Hz and not math.isclose(stated_Hz, given.rate_Hz, rel_tol=0.02)
+        warnings = (OTHER_RATE(rate=stated_Hz),) if differs else ()
         return replace(_by_rate(candidates, given.rate_Hz), warnings=warnings)
-    elif rate and not found:
+    elif rate and not times:
         return _by_rate(candidates, rate)
-    column = _only(table, "time", found, given)
+    column = _only(table, "time", times, given)
     for unit in units_for("time") if rate and not stated else ():
         if rate and math.isclose(_step(column) * unit.in_si * rate, 1, rel_tol=0.1):
-            return Choice({"time": column.name}, {"time": unit.symbol})
-    return Choice({"time": column.name}, {"time": unit_of(column, "time", given.units).symbol})
+            return ColumnChoice({"time": column.name}, {"time": unit.symbol})
+    return ColumnChoice(
+        {"time": column.name}, {"time": unit_of(column, "time", given.units).symbol}
+    )
 
 
 def _numbers_targets(column: Column) -> bool:
     return column.role == "target" and not column.unit and column.whole
 
 
-def _target_doubt(table: Table, wanted: dict[str, list[Column]], given: Choice) -> str:
-    """Why the target that the header suggests cannot be used, if it cannot."""
-    targets = {role: found for role, found in wanted.items() if role.startswith("target")}
+def _target_doubt(table: Table, wanted: dict[str, list[Column]], given: ColumnChoice) -> str:
+    """Say why the target that the header suggests cannot be used, if it cannot."""
+    targets = {role: matches for role, matches in wanted.items() if role.startswith("target")}
     if not all(targets.values()) or "z" in wanted:
         named = [c for c in table.columns if c.numeric and (c.role or "").startswith("target")]
         return PARTIAL_TARGET(names=listed(named)) if named else ""
     try:
-        for role, found in targets.items():
-            column = _only(table, role, found, given)
+        for role, matches in targets.items():
+            column = _only(table, role, matches, given)
             if _numbers_targets(column):
                 return NUMBERED_TARGET(name=column.name)
             table.check_cells(column)
             place = wanted.get("position") or wanted["x"]
-            own = unit_of(place[0], "position" if "position" in wanted else "x", given.units)
-            if unit_of(column, role, given.units).quantity != own.quantity:
-                return PARTIAL_TARGET(names=listed(found))
+            place_unit = unit_of(place[0], "position" if "position" in wanted else "x", given.units)
+            if unit_of(column, role, given.units).quantity != place_unit.quantity:
+                return PARTIAL_TARGET(names=listed(matches))
     except ArmloopError as error:
         return str(error)
     return ""
 
 
 def suggest(table: Table, purpose: Purpose, axes: int | None = None) -> dict[str, str | None]:
-    """The roles to offer in a chooser, each with its column if only one fits. Never raises."""
-    candidates = Candidates(table, {})
+    """List the roles for a chooser, each with its column if only one fits. It never raises."""
+    candidates = ColumnFinder(table, {})
     wanted = {"time": candidates.time(), **candidates.signals(purpose, axes)}
     targets = [role for role in wanted if role.startswith("target")]
     if any(len(wanted[role]) != 1 or _numbers_targets(wanted[role][0]) for role in targets):
         wanted |= {role: [] for role in targets}
-    return {role: found[0].name if len(found) == 1 else None for role, found in wanted.items()}
+    return {
+        role: matches[0].name if len(matches) == 1 else None for role, matches in wanted.items()
+    }
 
 
-def choose(table: Table, purpose: Purpose, given: Choice) -> Choice:
+def choose(table: Table, purpose: Purpose, given: ColumnChoice) -> ColumnChoice:
     """Complete the user's choice from the header, with a unit for every role."""
     check_roles(given)
     time = choose_time(table, given)
-    wanted = Candidates(table, given.columns).signals(purpose)
+    wanted = ColumnFinder(table, given.columns).signals(purpose)
     if "z" in wanted and purpose == "fit":
         raise ArmloopError(phrase("A fit takes one axis or two: leave out --column z."))
     if "position" in wanted and not given.columns.keys() & set(PLACES):
@@ -224,12 +232,12 @@ def choose(table: Table, purpose: Purpose, given: Choice) -> Choice:
         raise ArmloopError(
             phrase("A target has one axis or two: leave out the target or --column z.")
         )
-    for role, found in wanted.items():
+    for role, matches in wanted.items():
         spare = role in ("ax", "ay") and role not in given.columns  # a fit can do without
-        if spare and (len(found) != 1 or not _stated_unit(found[0], role, given.units)):
+        if spare and (len(matches) != 1 or not _stated_unit(matches[0], role, given.units)):
             continue
         if asked or role not in targets:
-            columns[role] = _only(table, role, found, given)
+            columns[role] = _only(table, role, matches, given)
     units = {role: unit_of(column, role, given.units).symbol for role, column in columns.items()}
     if targets and not asked and "target_x" not in given.columns:
         if why := _target_doubt(table, wanted, given):
@@ -237,7 +245,7 @@ def choose(table: Table, purpose: Purpose, given: Choice) -> Choice:
         for role in () if why else filter(wanted.get, targets):
             columns[role] = wanted[role][0]
             units[role] = unit_of(columns[role], role, given.units).symbol
-    return Choice(
+    return ColumnChoice(
         {**time.columns, **{role: column.name for role, column in columns.items()}},
         {**time.units, **units},
         time.rate_Hz,

@@ -1,4 +1,4 @@
-"""One column of a table, gathered piece by piece so that no cell's text is kept."""
+"""Gathers one column of a table piece by piece, so that no cell's text is kept."""
 
 import math
 from array import array
@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from app.analysis.files.roles import AXES, Meaning, meanings
-from app.analysis.files.units import Unit, find_unit
+from app.analysis.files.units import ColumnUnit, find_unit
 from app.analysis.recording import Array
 from app.tables import cells, numbers
 
@@ -31,7 +31,7 @@ class Column:
     first_doubt: Cell | None = None  # such as 1,250 with nothing to show what the comma means
     name: str = ""  # unique within its table
     role: str | None = None  # what the name suggests; other columns may suggest the same
-    unit: Unit | None = None  # None unless the file states it, or the cells are clock times
+    unit: ColumnUnit | None = None  # None unless the file states it, or the cells are clock times
     plain: bool = False  # the name holds the role and nothing else
     owner: frozenset[str] = frozenset()  # the name's words besides its axis
 
@@ -41,14 +41,14 @@ class Column:
 
     @property
     def whole(self) -> bool:
-        """Whether it holds only whole numbers."""
+        """Tell whether it holds only whole numbers."""
         return not (np.abs(self.values - self.values.round()) > 0).any()
 
 
 def described(
-    names: list[str], columns: Sequence[Column], length: Unit | None = None
+    names: list[str], columns: Sequence[Column], length: ColumnUnit | None = None
 ) -> tuple[Column, ...]:
-    """With their names and what those mean. `length` serves the axes that state no unit."""
+    """Give columns their names and meanings. `length` serves the axes that state no unit."""
     made = []
     for name, meaning, column in zip(names, meanings(names), columns, strict=True):
         if column.clock:
@@ -60,7 +60,7 @@ def described(
 
 
 def _all_at_once(texts: Sequence[str], lines: str, mark: str | None) -> Array | None:
-    """The fast way, which works if every cell is a bare number."""
+    """Read the cells in one go, which works only if each is a bare number."""
     if mark == "," and "." in lines:
         return None
     plain = lines.replace(",", ".").split("\n") if mark == "," else texts

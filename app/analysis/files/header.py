@@ -64,7 +64,7 @@ def _spread(row: Sequence[str], width: int) -> list[str]:
 
 
 def _with_axes(upper: Row, lower: Row) -> Row | None:
-    """One header from markers' names above X, Y and Z, as in a TRC file."""
+    """Make one header from markers' names above X, Y and Z, as in a TRC file."""
     axes = [_AXIS.fullmatch(cell.strip()) for cell in lower.cells]
     if (
         sum(map(bool, axes)) != len(filled(lower.cells))
@@ -123,7 +123,7 @@ def read_head(earlier: Sequence[Row], count: int, data: list[list[str]], separat
     heads = [head for head in heads if not _is_units(head.match.names)] or heads
     if not heads:
         return Head(Match([""] * width))
-    head = max(reversed(heads), key=lambda one: (min(one.roles, 2), one.matched))
+    head = max(reversed(heads), key=lambda option: (min(option.roles, 2), option.matched))
     assert head.row
     names = _tidy(head.match.names)
     if separator != " " and not head.match.packed:

@@ -1,11 +1,11 @@
-"""From a table to a recording that is ready to analyse. The window and the terminal both use it."""
+"""Turns a table into a recording that is ready to analyse, for the window and the terminal."""
 
 from dataclasses import dataclass, replace
 
 from app.analysis.artefacts import mend
 from app.analysis.files.build import Built
 from app.analysis.files.candidates import Purpose
-from app.analysis.files.choice import FRAMES, Choice, choose
+from app.analysis.files.choice import FRAMES, ColumnChoice, choose
 from app.analysis.files.logger_faults import repeated_positions
 from app.analysis.files.roles import numbers_targets
 from app.analysis.files.table import Table
@@ -21,7 +21,7 @@ class Loaded:
     recording: Recording  # once mended, a row that was left out has no position
     original: Recording  # the same rows, as the file has them
     purpose: Purpose
-    choice: Choice
+    choice: ColumnChoice
     sheet: str
     trials: list[int]
     warnings: list[str]
@@ -30,13 +30,13 @@ class Loaded:
     def mended(
         self, start_s: float | None = None, end_s: float | None = None, keep_jumps: bool = False
     ) -> "Loaded":
-        """Without the sensor's artefacts, and with warnings of those in that period.
+        """Take out the sensor's artefacts, and warn of those in that period.
 
         With `keep_jumps` a lasting jump stays in a path, which so stays where its targets are.
         """
         for_path = self.purpose == "path" and not keep_jumps
-        recording, found = mend(self.original, for_path, start_s, end_s)
-        return replace(self, recording=recording, warnings=[*found, *self.warnings])
+        recording, mendings = mend(self.original, for_path, start_s, end_s)
+        return replace(self, recording=recording, warnings=[*mendings, *self.warnings])
 
     @property
     def description(self) -> str:
@@ -67,23 +67,28 @@ def _target_numbers(table: Table, built: Built) -> tuple[str, Array] | None:
     return None
 
 
-def load(table: Table, purpose: Purpose, given: Choice) -> Loaded:
-    """As recorded. Nothing in the answer keeps the table in memory."""
+def load(table: Table, purpose: Purpose, given: ColumnChoice) -> Loaded:
+    """Load the recording unmended. Nothing in the answer keeps the table in memory."""
     choice = choose(table, purpose, given)
     built = Built(table, choice)
     recording, warnings = built.recording()
     warnings += repeated_positions(recording)
     return Loaded(
-        recording, recording, purpose, choice, table.sheet * (len(table.sheets) > 1),
-        list(built.trials), [*warnings, *choice.warnings, *table.warnings],
+        recording,
+        recording,
+        purpose,
+        choice,
+        table.sheet * (len(table.sheets) > 1),
+        list(built.trials),
+        [*warnings, *choice.warnings, *table.warnings],
         _target_numbers(table, built) if purpose == "path" else None,
-    )  # fmt: skip
+    )
 
 
 def score_loaded(
     loaded: Loaded, start_s: float | None = None, end_s: float | None = None
 ) -> tuple[PathScore, Recording]:
-    """The score with every warning, and the part that was scored."""
+    """Give the score with every warning, and the part that was scored."""
     origin_s = float(loaded.recording.time[0])
     part = complete_rows(between(loaded.recording, start_s, end_s))
     filled, notes = bridged(part, origin_s)

@@ -25,7 +25,7 @@ class Match:
 
 
 def _joined(tokens: list[str], leading: bool) -> list[str]:
-    """With units and axis letters joined to the word before, or the letters to the word after."""
+    """Join units and axis letters to the word before, or the letters to the word after."""
     names: list[str] = []
     for token in tokens:
         after_axis = bool(names and _AXIS.fullmatch(names[-1]))
@@ -42,7 +42,7 @@ def _joined(tokens: list[str], leading: bool) -> list[str]:
 
 
 def _splittings(line: str) -> Iterator[list[list[str]]]:
-    """The ways to read a header whose names may hold spaces, in groups from the surest."""
+    """Give the ways to read a header whose names may hold spaces, in groups from the surest."""
     yield [re.split(r"\s*\t\s*", line), *(re.split(rf"\s*{s}\s*", line) for s in ",;")]
     yield [wide := re.split(r"\s{2,}|\t", line)]
     if wide == _joined(tokens := spaced_cells(line), False):
@@ -59,7 +59,7 @@ def _steps(rows: Sequence[list[str]], index: int) -> list[float]:
 
 
 def _keeps_time(rows: Sequence[list[str]], index: int) -> bool:
-    """Whether a column rises about evenly."""
+    """Tell whether a column rises about evenly."""
     steps = sorted(_steps(rows, index))
     usual = steps[len(steps) // 2] if steps else 0
     return usual > 0 and sum(usual / 2 <= step <= 2 * usual for step in steps) >= 0.8 * len(steps)
@@ -81,7 +81,7 @@ def _has_row_names(names: list[str], rows: Sequence[list[str]]) -> bool:
 
 
 def _one_short(names: list[str], rows: Sequence[list[str]]) -> Match | None:
-    """For rows that all have one cell more than there are names."""
+    """Match rows that all have one cell more than there are names."""
     for at, (day, time) in enumerate(pairwise(rows[0])):
         if cells.is_date(day) and cells.clock(time):
             return Match([*names[:at], "date", *names[at:]])
@@ -89,18 +89,22 @@ def _one_short(names: list[str], rows: Sequence[list[str]]) -> Match | None:
 
 
 def _by_count(options: list[list[str]], rows: Sequence[list[str]], width: int) -> Match | None:
-    found = [Match(names) for names in options if len(names) == width]
-    if not found:
+    matches = [Match(names) for names in options if len(names) == width]
+    if not matches:
         short = (_one_short(names, rows) for names in options if len(names) == width - 1)
-        found = [match for match in short if match]
-    return Match(found[0].names, True) if found and found.count(found[0]) == len(found) else None
+        matches = [match for match in short if match]
+    return (
+        Match(matches[0].names, True)
+        if matches and matches.count(matches[0]) == len(matches)
+        else None
+    )
 
 
 def _unsplit(header: Row, rows: Sequence[list[str]]) -> Match | None:
-    """Where spaces part the cells, or the header is written in another way than the rows."""
+    """Match a header that spaces part, or that is written in another way than the rows."""
     rows = [filled(row) for row in rows]
     widths = [len(row) for row in rows]
-    width = max(widths, key=lambda one: (widths.count(one), one))
+    width = max(widths, key=lambda count: (widths.count(count), count))
     rows = [row for row in rows if len(row) == width]
     line = (header.line or header.cells[0]).strip()
     line = line[mark.end() :] if (mark := _MARK.match(line)) else line
@@ -136,15 +140,17 @@ def _separated(
     names: list[str], rows: Sequence[list[str]], used: list[int], tabs: bool
 ) -> Match | None:
     """`used` are the columns in which the rows have something."""
-    square, own = all(len(row) == len(names) for row in rows), trimmed(names)
+    square, written = all(len(row) == len(names) for row in rows), trimmed(names)
     named = [i for i, name in enumerate(names) if name.strip()]
     nameless = [i for i in used if i not in named]
     empty = [i for i in named if i not in used and not words_of(names[i]) <= _NOTES]
     numbers = [i for i in nameless if any(cells.is_value(row[i]) for row in rows if i < len(row))]
     lined_up = {len(filled(row)) for row in rows} == {len(named)} and bool(nameless)
     if square and (nameless[:1] == [0] or not empty):  # an index, or a column that needs no name
-        return Match(names[: max(len(own), used[-1] + 1)])
-    if all(len(trimmed(row)) == len(own) + 1 for row in rows) and (match := _one_short(own, rows)):
+        return Match(names[: max(len(written), used[-1] + 1)])
+    if all(len(trimmed(row)) == len(written) + 1 for row in rows) and (
+        match := _one_short(written, rows)
+    ):
         return match
     if lined_up and (tabs or not square or empty[-1] < used[-1]) and (empty or nameless != [0]):
         return Match(filled(names), packed=True)
@@ -152,7 +158,7 @@ def _separated(
     if beyond or (numbers and numbers[0] < max(empty, default=0)):
         return None
     needs = empty[-1] + 1 if empty and not square else 0
-    return Match(names[: max(len(own), min(used[-1] + 1, len(names)))], needs=needs)
+    return Match(names[: max(len(written), min(used[-1] + 1, len(names)))], needs=needs)
 
 
 def match_names(header: Row, rows: Sequence[list[str]], separator: str) -> Match | None:

@@ -3,7 +3,7 @@
 import importlib
 from pathlib import Path
 
-from app.analysis.files.table import Progress, Reading, Table
+from app.analysis.files.table import Progress, ReadOptions, Table
 from app.errors import ArmloopError
 from app.language import phrase
 from app.tables import kinds
@@ -37,9 +37,9 @@ def read_table(
     decimal: str | None = None,
 ) -> Table:
     """Raises only if the file is no table. `decimal` is "." or ",", where the cells do not say."""
-    reading = Reading(sheet, decimal, progress or Reading().progress)
+    options = ReadOptions(sheet, decimal, progress or ReadOptions().progress)
     with kinds.naming_failure(path):
         module = importlib.import_module(f"{__package__}.formats.{_module_for(path)}")
         check_size(path.name, path.stat().st_size)
-        table: Table = module.read(path, reading)
+        table: Table = module.read(path, options)
     return table

@@ -1,11 +1,11 @@
-"""What a column's name says it holds."""
+"""Tells from a column's name what it holds."""
 
 import re
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import lru_cache
 
-from app.analysis.files.units import UNITS, Unit, fold, split_unit
+from app.analysis.files.units import UNITS, ColumnUnit, fold, split_unit
 
 AXES = ("x", "y", "z")
 PLACES = ("position", *AXES)
@@ -20,10 +20,10 @@ QUANTITIES: dict[str, tuple[str, ...]] = {
 }  # fmt: skip
 ROLES = tuple(QUANTITIES)
 
-_TIME = {
-    "time", "t", "timestamp", "stamp", "clock", "datetime", "elapsed", "times", "tout", "zeit",
-    "temps", "tempo", "tiempo", "tijd",
-}  # fmt: skip
+_TIME_WORDS = (
+    "time t timestamp stamp clock datetime elapsed times tout zeit temps tempo tiempo tijd"
+)
+_TIME = set(_TIME_WORDS.split())
 _COUNT = {"id", "number", "num", "no", "nr", "index", "idx", "count"}
 _COUNTERS = {
     "frame": {"frame", "frames", "sample", "samples"},
@@ -44,12 +44,12 @@ _SIGNALS = (
 @dataclass(frozen=True)
 class Meaning:
     role: str | None
-    unit: Unit | None
+    unit: ColumnUnit | None
     plain: bool = False  # the name says nothing else: `x_mm`, and not `elbow_x_mm`
     owner: frozenset[str] = frozenset()  # the name's words besides its axis
 
 
-def units_for(role: str) -> list[Unit]:
+def units_for(role: str) -> list[ColumnUnit]:
     return [unit for unit in UNITS if unit.quantity in QUANTITIES[role]]
 
 
@@ -64,12 +64,12 @@ def words_of(stem: str) -> frozenset[str]:
 
 
 def numbers_targets(name: str) -> bool:
-    """As `Object number` does, or plain `target`."""
+    """Tell whether a name such as `Object number`, or plain `target`, counts the targets."""
     words, things = words_of(name), {"target", "object", "goal"}
     return bool(words & things) and words <= things | _COUNT
 
 
-def _meaning(name: str, words: frozenset[str], unit: Unit | None) -> Meaning:
+def _meaning(name: str, words: frozenset[str], unit: ColumnUnit | None) -> Meaning:
     axes, nothing = words & set(AXES), Meaning(None, unit)
     if unit and unit.quantity == "time" and not words:
         return Meaning("time", unit, True)
@@ -92,25 +92,28 @@ def _meaning(name: str, words: frozenset[str], unit: Unit | None) -> Meaning:
     return nothing
 
 
-def _axes_from_siblings(stems: list[str], units: list[Unit | None]) -> dict[int, frozenset[str]]:
-    """The words of names whose axes show only side by side: `Position_1` and `_2`, `LEx`, `LEy`."""
-    families: dict[tuple[str, Unit | None], dict[str, int]] = defaultdict(dict)
+def _axes_from_siblings(
+    stems: list[str], units: list[ColumnUnit | None]
+) -> dict[int, frozenset[str]]:
+    """Find the axes that show only side by side, as in `Position_1` and `_2`, or `LEx`, `LEy`."""
+    families: dict[tuple[str, ColumnUnit | None], dict[str, int]] = defaultdict(dict)
     for at, (stem, unit) in enumerate(zip(stems, units, strict=True)):
-        if found := re.fullmatch(r"(.*?[^\W\d_])[\W_]*(\d+|[xyz])\W*", stem.strip()[:200]):
-            families[found[1], unit][found[2]] = at
+        if ending := re.fullmatch(r"(.*?[^\W\d_])[\W_]*(\d+|[xyz])\W*", stem.strip()[:200]):
+            families[ending[1], unit][ending[2]] = at
     words: dict[int, frozenset[str]] = {}
     for (stem, unit), members in families.items():
-        own = words_of(stem)
+        stem_words = words_of(stem)
         numbered = "".join(sorted(members)) in ("12", "123", "01", "012")
         if numbered and (
-            own & {"angle", "theta", "torque", *AXES} or (unit and unit.quantity == "angle")
+            stem_words & {"angle", "theta", "torque", *AXES} or (unit and unit.quantity == "angle")
         ):
             continue
         if "".join(sorted(members)) in ("xy", "xyz") or (
-            numbered and _meaning(stem, own, unit).role
+            numbered and _meaning(stem, stem_words, unit).role
         ):
             words |= {
-                members[key]: own | {axis} for key, axis in zip(sorted(members), AXES, strict=False)
+                members[key]: stem_words | {axis}
+                for key, axis in zip(sorted(members), AXES, strict=False)
             }
     return words
 
@@ -118,8 +121,11 @@ def _axes_from_siblings(stems: list[str], units: list[Unit | None]) -> dict[int,
 def meanings(names: list[str]) -> list[Meaning]:
     parts = [split_unit(name) for name in names]
     stems, units = [stem for stem, _ in parts], [unit for _, unit in parts]
-    found = [_meaning(*own) for own in zip(names, map(words_of, stems), units, strict=True)]
-    if not any(meaning.role in AXES for meaning in found):
+    meant = [
+        _meaning(*parts_of_name)
+        for parts_of_name in zip(names, map(words_of, stems), units, strict=True)
+    ]
+    if not any(meaning.role in AXES for meaning in meant):
         for at, words in _axes_from_siblings(stems, units).items():
-            found[at] = _meaning(names[at], words, units[at])
-    return found
+            meant[at] = _meaning(names[at], words, units[at])
+    return meant

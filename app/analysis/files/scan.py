@@ -6,7 +6,7 @@ from itertools import takewhile
 
 from app.analysis.files.body import Body
 from app.analysis.files.header import Head, count_roles, read_head, unique
-from app.analysis.files.table import Reading, Table, likeliest
+from app.analysis.files.table import ReadOptions, Table, likeliest
 from app.messages import Message
 from app.tables import cells
 from app.tables.sheet import Cursor, Row, Sheet
@@ -28,8 +28,8 @@ def _values(row: Row) -> int:
 
 
 class _Scan:
-    def __init__(self, name: str, sheet: Sheet, reading: Reading) -> None:
-        self._name, self._sheet, self._reading = name, sheet, reading
+    def __init__(self, name: str, sheet: Sheet, options: ReadOptions) -> None:
+        self._name, self._sheet, self._options = name, sheet, options
         self.cursor = Cursor(sheet.pieces)
         self._earlier: deque[Row] = deque(maxlen=REMEMBERED_ROWS)
         self._text: list[Row] = []  # the rows since the last that was data
@@ -55,7 +55,7 @@ class _Scan:
         return any(not _values(row) and count_roles(row.cells) > 1 for row in self.cursor.ahead(6))
 
     def _is_data(self, row: Row) -> bool:
-        """A row of numbers is. One that begins with text, or has one number, must look the part."""
+        """Take any row of numbers. One that starts with text, or has one number, must fit in."""
         body, first = self._body, row.cells[0].lstrip("+-. ")
         steady = body is not None and not self._text
         if steady and first[:1].isdigit() and len(row.cells) > 1:
@@ -82,8 +82,8 @@ class _Scan:
         return (numbered or bool(last and count_roles(last.cells))) and self._like_the_next(row)
 
     def _like_the_next(self, row: Row) -> bool:
-        def kinds(one: Row) -> list[bool]:
-            return [cells.is_value(cell) for cell in trimmed(one.cells)]
+        def kinds(other: Row) -> list[bool]:
+            return [cells.is_value(cell) for cell in trimmed(other.cells)]
 
         return bool(ahead := self.cursor.ahead(3)) and all(kinds(r) == kinds(row) for r in ahead)
 
@@ -94,7 +94,7 @@ class _Scan:
         return body.labelled and not body.head.roles and cells.is_value(row.cells[0])
 
     def _continues(self, head: Head, first: Row) -> bool:
-        """Whether the text above `first` was a repeated header or a remark, and no new header."""
+        """Tell whether the text above `first` was a repeated header or a remark."""
         if (body := self._body) is None:
             return False
         if head.row and body.head.row and trimmed(head.row.cells) == trimmed(body.head.row.cells):
@@ -122,11 +122,11 @@ class _Scan:
                 self._body.damaged += [text.number for text in self._text if _values(text) > 1]
             return
         if self._body is not None and self._body.head.roles > 1 and len(self._body) > LEAST_ROWS:
-            earlier = [one for one in earlier if one.number > self._body.last_row]
+            earlier = [item for item in earlier if item.number > self._body.last_row]
             self._earlier = deque(earlier, REMEMBERED_ROWS)
-        self._body = Body(self._name, self._sheet, self._reading, head, first, earlier)
+        self._body = Body(self._name, self._sheet, self._options, head, first, earlier)
         if len(self.bodies) >= MOST_TABLES:
-            self.bodies.remove(min(self.bodies, key=lambda one: (one.head.roles > 1, len(one))))
+            self.bodies.remove(min(self.bodies, key=lambda item: (item.head.roles > 1, len(item))))
         self.bodies.append(self._body)
 
 
@@ -140,9 +140,9 @@ def _with_hollow_rows(table: Table, hollow: list[int]) -> Table:
     return replace(table, damaged=sorted([*table.damaged, *inner]))
 
 
-def read_sheet(name: str, sheet: Sheet, reading: Reading) -> Table | None:
-    """A text file's tables count as its sheets. None if there is no table."""
-    scan = _Scan(name, sheet, reading)
+def read_sheet(name: str, sheet: Sheet, options: ReadOptions) -> Table | None:
+    """Read the likeliest table, if there is any. A text file's tables count as its sheets."""
+    scan = _Scan(name, sheet, options)
     scan.run()
     bodies = [body for body in scan.bodies if len(body)]
     bodies = [body for body in bodies if len(body) > 1] or bodies
@@ -154,13 +154,13 @@ def read_sheet(name: str, sheet: Sheet, reading: Reading) -> Table | None:
     if len(tables) > 1:
         titles = unique([body.title() for body in bodies], "table")
         tables = [replace(t, sheet=title) for t, title in zip(tables, titles, strict=True)]
-    chosen = likeliest(name, tables, None if sheet.name else reading.sheet)
+    chosen = likeliest(name, tables, None if sheet.name else options.sheet)
     warnings = []
     for body, table in zip(bodies, tables, strict=True):
         first, last = map(int, table.row_numbers[[0, -1]])
         if table.sheet == chosen.sheet:
             body.check()
-        elif len(body) >= LEAST_ROWS and not body.labelled and reading.sheet is None:
+        elif len(body) >= LEAST_ROWS and not body.labelled and options.sheet is None:
             settings = not body.head.roles and first < chosen.row_numbers[0]
             warnings += [OTHER_TABLE(first=first, last=last, sheet=table.sheet)] * (not settings)
     return replace(_with_hollow_rows(chosen, scan.cursor.hollow), warnings=warnings)

@@ -1,4 +1,4 @@
-"""What the rows above a header say about the table: its rate, and its unit of length."""
+"""Reads what the rows above a header say about the table: its rate, and its unit of length."""
 
 import math
 import re
@@ -6,26 +6,28 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from app.analysis.files.roles import words_of
-from app.analysis.files.units import Unit, find_unit
+from app.analysis.files.units import ColumnUnit, find_unit
 from app.tables import cells, numbers
 from app.tables.sheet import Row
 
-_RATE = {
-    "rate", "frequency", "freq", "fs", "fps", "hz", "khz", "srate", "samplerate", "framerate",
-    "sfreq", "sampled", "recorded", "abtastrate", "frequenz", "fréquence", "frequenza",
-}  # fmt: skip
+_RATE_WORDS = (
+    "rate frequency freq fs fps hz khz srate samplerate framerate sfreq sampled recorded "
+    "abtastrate frequenz fréquence frequenza"
+)
+_RATE = set(_RATE_WORDS.split())
 _STEP = {"interval", "period", "dt", "timestep", "step"}
 # A key with any other word, such as a filter's frequency or a baud rate, is something else.
-_BESIDE = {
-    "sample", "samples", "sampling", "frame", "data", "export", "capture", "update", "acquisition",
-    "recording", "measurement", "collection", "point", "time", "at", "in", "the", "of", "is",
-}  # fmt: skip
+_BESIDE_WORDS = (
+    "sample samples sampling frame data export capture update acquisition recording measurement "
+    "collection point time at in the of is"
+)
+_BESIDE = set(_BESIDE_WORDS.split())
 _TITLE = re.compile(r"(?i)(?!.*(subject|patient|participant|trial|session|age|id$|frames))[a-z ]+")
 _PAIR = re.compile(r"((?:[^\W\d]|[ ()\[\]])+)[\s:=,;\"']*(\d+(?:[.,]\d+)*(?:e-?\d+)?) *(\w*)")
 
 
 def rate_of(key: str, value: float, unit: str = "") -> float | None:
-    """The rate that a setting states, in Hz."""
+    """Give the rate that a setting states, in Hz."""
     spelt = re.sub(r"(?i)(frames|samples) ?(per|/) ?s(ec|econd)?\b", "hz", f"{key} {unit}")
     words = words_of(spelt.replace("kHz", "khz"))
     if not 0 < value < math.inf or (not words_of(key) - {"hz", "khz"} and not unit):
@@ -43,7 +45,7 @@ def _filled(row: Row) -> list[str]:
 
 
 def _stacked(rows: Sequence[Row]) -> Iterator[tuple[str, str]]:
-    """Each key of a row of keys, with the value beneath it."""
+    """Pair each key in a row of keys with the value beneath it."""
     for upper, lower in pairwise(map(_filled, rows)):
         if len(upper) == len(lower) and not cells.count_values(upper):
             yield from zip(upper, lower, strict=True) if cells.is_value(lower[0]) else ()
@@ -68,25 +70,25 @@ def _settings(rows: Sequence[Row], separator: str) -> Iterator[tuple[str, float,
 
 
 def stated_rate(rows: Sequence[Row], separator: str, counts_frames: bool) -> float | None:
-    """None unless the rows agree on one rate."""
+    """Give the rate that the rows agree on, or else None."""
     rates = {
         key: rate
         for key, value, unit in _settings(rows, separator)
         if (rate := rate_of(key, value, unit))
     }
-    found = {rate for key, rate in rates.items() if "export" in key.lower()} or set(rates.values())
-    if not found and counts_frames:  # Vicon gives it alone on the row after the table's title
+    stated = {rate for key, rate in rates.items() if "export" in key.lower()} or set(rates.values())
+    if not stated and counts_frames:  # Vicon gives it alone on the row after the table's title
         for title, alone in pairwise(map(_filled, rows[-6:])):
             if len(title) == len(alone) == 1 and _TITLE.fullmatch(title[0]):
-                found |= {rate for rate in [numbers.number(alone[0])] if rate and 20 <= rate < 1e5}
-    return found.pop() if len(found) == 1 else None
+                stated |= {rate for rate in [numbers.number(alone[0])] if rate and 20 <= rate < 1e5}
+    return stated.pop() if len(stated) == 1 else None
 
 
-def stated_length(rows: Sequence[Row]) -> Unit | None:
+def stated_length(rows: Sequence[Row]) -> ColumnUnit | None:
     pairs = list(_stacked(rows))
     for row in rows:
         pairs += pairwise(re.split(r"\s*[:=\t]+\s*", "\t".join(_filled(row))))
-    found = {
+    units = {
         unit
         for key, value in pairs
         if (words := words_of(key)) & {"unit", "units"}
@@ -94,4 +96,4 @@ def stated_length(rows: Sequence[Row]) -> Unit | None:
         and (unit := find_unit(value))
         and unit.quantity == "length"
     }
-    return found.pop() if len(found) == 1 else None
+    return units.pop() if len(units) == 1 else None

@@ -1,4 +1,4 @@
-"""The one kind of table that every format gives. What its columns mean is settled later."""
+"""Defines the one kind of table that every format gives. What its columns mean is settled later."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -18,8 +18,8 @@ LEAST_SHARE = 0.1  # of the longest table's rows; a shorter one is no rival to i
 
 
 @dataclass(frozen=True)
-class Reading:
-    """What a format is told."""
+class ReadOptions:
+    """Holds what the user has told the reader of a format."""
 
     sheet: str | None = None
     decimal: str | None = None  # "." or ",", where the cells do not say
@@ -41,17 +41,17 @@ class Table:
 
     @property
     def likeness(self) -> int:
-        """How much it looks like a recording."""
+        """Score how much it looks like a recording."""
         roles = {column.role for column in self.columns if column.numeric}
         timed = bool(roles & {"time", "frame"} or self.rate_Hz)
         return 2 * timed + 2 * bool(roles & set(PLACES)) + 3 * bool(self.unnamed) * (not roles)
 
     def column(self, name: str) -> Column:
-        """By its name in any letter case, with or without its unit, or by its number from 1."""
+        """Find a column by its number from 1, or by its name in any case, with or without unit."""
         for spelling in (str, fold, lambda text: fold(split_unit(text)[0])):
             typed = name if spelling is str else fold(name)
-            if len(found := [c for c in self.columns if spelling(c.name) == typed]) == 1:
-                return found[0]
+            if len(matches := [c for c in self.columns if spelling(c.name) == typed]) == 1:
+                return matches[0]
         if name.isdecimal() and 1 <= int(name) <= len(self.columns):
             return self.columns[int(name) - 1]
         raise ArmloopError(
@@ -97,7 +97,7 @@ def listed(columns: Sequence[Column], most: int = 12) -> str:
 
 
 def likeliest(name: str, tables: Sequence[Table], wanted: str | None) -> Table:
-    """The table on the wanted sheet, or else the one that looks most like a recording."""
+    """Choose the table on the wanted sheet, or else the one that looks most like a recording."""
     if not tables:
         raise ArmloopError(phrase("{name} has no table of numbers.", name=name))
     sheets = tuple(table.sheet for table in tables)
@@ -117,5 +117,5 @@ def likeliest(name: str, tables: Sequence[Table], wanted: str | None) -> Table:
     most = max(table.likeness for table in tables)
     tables = [table for table in tables if table.likeness == most]
     longest = max(len(table.row_numbers) for table in tables)
-    best, *others = (one for one in tables if len(one.row_numbers) >= LEAST_SHARE * longest)
+    best, *others = (table for table in tables if len(table.row_numbers) >= LEAST_SHARE * longest)
     return replace(best, sheets=sheets, other_sheets=tuple(other.sheet for other in others))

@@ -32,7 +32,7 @@ def _numbering(table: Table, rows: Rows) -> NDArray[np.float64] | None:
 
 
 def split_trials(table: Table, time: Column | None, rows: Rows) -> dict[int, Rows]:
-    """By the file's own numbers if each trial has one of its own, or else counted from 1."""
+    """Number the trials as the file does, if each has its own number, or else from 1."""
     numbers = _numbering(table, rows)
     starts = set() if numbers is None else {*(np.flatnonzero(np.diff(numbers)) + 1).tolist()}
     if time:
@@ -51,8 +51,8 @@ def split_trials(table: Table, time: Column | None, rows: Rows) -> dict[int, Row
                 )
             starts.add(begun := at)
     edges = sorted(starts)
-    own = [] if numbers is None else numbers[[0, *edges]].astype(int).tolist()
-    labels = own if len(set(own)) == len(edges) + 1 else range(1, len(edges) + 2)
+    stated = [] if numbers is None else numbers[[0, *edges]].astype(int).tolist()
+    labels = stated if len(set(stated)) == len(edges) + 1 else range(1, len(edges) + 2)
     return dict(zip(labels, np.split(rows, edges), strict=True))
 
 
@@ -80,7 +80,7 @@ def runs_on(time: Column | None, trials: dict[int, Rows]) -> bool:
 def pick_trial(
     table: Table, time: Column | None, trials: dict[int, Rows], wanted: int | None
 ) -> Rows:
-    """With none wanted, all of them, provided that their time runs on."""
+    """Give a trial's rows. With none wanted, give all, provided that their time runs on."""
     if wanted is not None:
         if wanted not in trials:
             raise ArmloopError(

@@ -1,4 +1,4 @@
-"""The units that a header or an option may name."""
+"""Knows the units that a header or an option may name."""
 
 import math
 import re
@@ -8,7 +8,7 @@ from functools import lru_cache
 
 
 @dataclass(frozen=True)
-class Unit:
+class ColumnUnit:
     symbol: str
     quantity: str
     in_si: float
@@ -54,7 +54,7 @@ _KNOWN = {
 
 
 def fold(text: str) -> str:
-    """Text without differences of letter case, spacing or Unicode form."""
+    """Spell a text without differences of letter case, spacing or Unicode form."""
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
@@ -63,9 +63,9 @@ def _key(spelling: str) -> str:
     return f"{key}?" if re.fullmatch(r"[mnuμ][_ ]s", fold(spelling)) else key  # m_s is not ms
 
 
-UNITS = [Unit(row[0], quantity, row[1]) for quantity, rows in _KNOWN.items() for row in rows]
+UNITS = [ColumnUnit(row[0], quantity, row[1]) for quantity, rows in _KNOWN.items() for row in rows]
 _SPELLINGS = {
-    _key(spelling): Unit(symbol, quantity, size)
+    _key(spelling): ColumnUnit(symbol, quantity, size)
     for quantity, rows in _KNOWN.items()
     for symbol, size, others in rows
     for spelling in (symbol, *others.split())
@@ -73,17 +73,17 @@ _SPELLINGS = {
 
 
 @lru_cache(4096)
-def find_unit(spelling: str) -> Unit | None:
+def find_unit(spelling: str) -> ColumnUnit | None:
     return _SPELLINGS.get(_key(spelling.strip(" ()[]")))
 
 
-def _inner_unit(name: str) -> tuple[str, Unit | None]:
-    """As in `x_mm_raw`. The unit's letters must not be a word, nor part of a longer unit."""
+def _inner_unit(name: str) -> tuple[str, ColumnUnit | None]:
+    """Find a unit as in `x_mm_raw`. Its letters must be no word, nor part of a longer unit."""
     parts = re.split(r"[\s_.]+", name)
-    found = [i for i, part in enumerate(parts) if i and part.lower() != "in" and find_unit(part)]
-    if len(found) != 1 or parts[found[0]].lower() in ("min", "g", "us") or "/" in name:
+    places = [i for i, part in enumerate(parts) if i and part.lower() != "in" and find_unit(part)]
+    if len(places) != 1 or parts[places[0]].lower() in ("min", "g", "us") or "/" in name:
         return name, None
-    at = found[0]
+    at = places[0]
     if re.match(r"per|s\d|sec", "".join(parts[at + 1 : at + 2]).lower()):
         return name, None
     if "0" in parts[at - 1] and parts[at - 1].isdecimal():
@@ -91,8 +91,8 @@ def _inner_unit(name: str) -> tuple[str, Unit | None]:
     return " ".join(parts[:at] + parts[at + 1 :]), find_unit(parts[at])
 
 
-def split_unit(name: str) -> tuple[str, Unit | None]:
-    """A column's name without its unit, and the unit: `x_mm`, `x (mm)`, `x/mm`, `x [cm] raw`."""
+def split_unit(name: str) -> tuple[str, ColumnUnit | None]:
+    """Part a column's name from its unit, as in `x_mm`, `x (mm)`, `x/mm`, `x [cm] raw`."""
     brackets = list(re.finditer(r"[(\[]([^()\[\]]*)[)\]]", name))
     for bracket in reversed(brackets):
         *others, last = re.split(r"[,;] ?|^in ", bracket[1])

@@ -1,4 +1,4 @@
-"""Tables from nested variables, as MATLAB and JSON keep them."""
+"""Makes tables from nested variables, as MATLAB and JSON keep them."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -11,10 +11,10 @@ from app.analysis.files.channels import Channel, table_of
 from app.analysis.files.column import Column, ColumnReader
 from app.analysis.files.header import unique
 from app.analysis.files.stated import rate_of
-from app.analysis.files.table import Reading, Table, likeliest
+from app.analysis.files.table import ReadOptions, Table, likeliest
 
 MOST_COLUMNS = 1000  # a wider matrix is a picture, or the like
-Found = tuple[int, str, NDArray[Any]]  # the trial (0 for none), the name and the values
+Variable = tuple[int, str, NDArray[Any]]  # the trial (0 for none), the name and the values
 
 
 def _numbers(value: Any) -> NDArray[Any] | None:
@@ -30,7 +30,7 @@ def _numbers(value: Any) -> NDArray[Any] | None:
 
 
 def _from_text(value: Any) -> Column | None:
-    """A list of numbers or clock times, some or all of which are in quotes."""
+    """Read a list of numbers or clock times, some or all of which are in quotes."""
     if not isinstance(value, list) or str not in (kinds := set(map(type, value))):
         return None
     if not kinds <= {str, int, float, type(None)}:
@@ -42,7 +42,7 @@ def _from_text(value: Any) -> Column | None:
 
 
 def _labels(holder: dict[str, Any], count: int) -> list[str]:
-    """The one list of names beside a matrix that has as many columns."""
+    """Find the one list of names beside a matrix that has as many columns."""
     lists = [
         [name.strip() for name in value]
         for key, value in holder.items()
@@ -55,7 +55,7 @@ def _labels(holder: dict[str, Any], count: int) -> list[str]:
     return lists[0] if lists and lists.count(lists[0]) == len(lists) else []
 
 
-def _walk(value: Any, name: str, trial: int, holder: dict[str, Any]) -> Iterator[Found]:
+def _walk(value: Any, name: str, trial: int, holder: dict[str, Any]) -> Iterator[Variable]:
     if isinstance(value, dict):
         for key, inner in value.items():
             yield from _walk(inner, f"{name}.{key}".lstrip("."), trial, value)
@@ -67,8 +67,8 @@ def _walk(value: Any, name: str, trial: int, holder: dict[str, Any]) -> Iterator
         elif values.ndim == 2 and min(values.shape) <= MOST_COLUMNS:
             values = values.T if len(values) >= values.shape[1] else values
             labels = _labels(holder, len(values))
-            for i, own in enumerate(values):
-                yield trial, labels[i] if labels else f"{name}_{i + 1}".lstrip("_"), own
+            for i, series in enumerate(values):
+                yield trial, labels[i] if labels else f"{name}_{i + 1}".lstrip("_"), series
     elif isinstance(value, list) or (isinstance(value, np.ndarray) and value.dtype == object):
         items = value if isinstance(value, list) else list(value.ravel())
         if _are_rows(items):
@@ -81,7 +81,7 @@ def _walk(value: Any, name: str, trial: int, holder: dict[str, Any]) -> Iterator
 
 
 def _are_rows(items: list[Any]) -> bool:
-    """Whether each item is one sample, and not a whole trial."""
+    """Tell whether each item is one sample, and not a whole trial."""
     if len(items) < 2 or not all(isinstance(item, dict) for item in items):
         return False
     return not any(
@@ -92,7 +92,9 @@ def _are_rows(items: list[Any]) -> bool:
 def _joined(trials: dict[int, list[Channel]]) -> list[Channel]:
     if len(trials) == 1:
         return next(iter(trials.values()))
-    numbers = np.concatenate([np.full(len(own[0][1]), trial) for trial, own in trials.items()])
+    numbers = np.concatenate(
+        [np.full(len(channels[0][1]), trial) for trial, channels in trials.items()]
+    )
     return [
         (parts[0][0], np.concatenate([values for _, values in parts]))
         for parts in zip(*trials.values(), strict=True)
@@ -100,12 +102,12 @@ def _joined(trials: dict[int, list[Channel]]) -> list[Channel]:
 
 
 def _shared(titles: tuple[str, ...]) -> int:
-    """The length of the name of the structure that holds them all."""
+    """Give the length of the name of the structure that holds them all."""
     ends = (at + 1 for at, letter in enumerate(titles[0]) if letter == ".")
     return max((end for end in ends if len({title[:end] for title in titles}) == 1), default=0)
 
 
-def read_variables(name: str, variables: Any, reading: Reading) -> Table:
+def read_variables(name: str, variables: Any, options: ReadOptions) -> Table:
     """Arrays of one length make a table. The items of a list of structures are its trials."""
     alike: dict[tuple[int, int], list[Channel]] = defaultdict(list)
     rates = set()
@@ -124,6 +126,6 @@ def read_variables(name: str, variables: Any, reading: Reading) -> Table:
         strict=True,
     ):
         shared = _shared(titles)
-        short = {trial: [(t[shared:], v) for t, v in own] for trial, own in trials.items()}
+        short = {trial: [(t[shared:], v) for t, v in members] for trial, members in trials.items()}
         tables.append(table_of(name, sheet, _joined(short), rate))
-    return likeliest(name, tables, reading.sheet)
+    return likeliest(name, tables, options.sheet)

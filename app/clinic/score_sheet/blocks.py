@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from app.clinic.score_sheet import headings
 from app.errors import ArmloopError
@@ -153,6 +153,22 @@ def _checked(file_name: str, block: Block) -> Block:
     return block
 
 
+def _sections(block: Block) -> list[Block]:
+    """Split a table whose rows stand under titles of one cell each, such as patients' names."""
+    rows = block.rows
+    starts = [
+        index
+        for index, row in enumerate(rows[:-1])
+        if _title(rows, index + 1) and not _count_data(row) and _count_data(rows[index + 1]) > 1
+    ]
+    if len(starts) < 2 or starts[0] != 0 or 3 * len(starts) > len(rows):
+        return [block]
+    return [
+        replace(block, title=_title(rows, start + 1), rows=rows[start + 1 : end])
+        for start, end in zip(starts, [*starts[1:], len(rows)], strict=True)
+    ]
+
+
 def blocks_of(file_name: str, sheet: WholeSheet) -> Iterator[Block]:
     """Begin a new table wherever a header comes again, as for each patient or each page."""
     rows = sheet.rows
@@ -185,4 +201,4 @@ def blocks_of(file_name: str, sheet: WholeSheet) -> Iterator[Block]:
             blocks.append(Block(sheet, title, names, body))
     if earlier := [row for row in rows[: starts[0]] if _count_data(row) > 1]:
         blocks[0].rows[:0] = [Row(row.number, []) for row in earlier]  # so that they are named
-    yield from (_checked(file_name, block) for block in blocks)
+    yield from (_checked(file_name, part) for block in blocks for part in _sections(block))

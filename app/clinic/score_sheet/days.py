@@ -57,6 +57,8 @@ def find_time(block: Block) -> TimeColumns | None:
     counts += [
         c for c in names if _mostly(block, c, lambda t: headings.day_of_visit(t) is not None)
     ]
+    loose = (c for c in names if headings.days_in_loose_unit(names[c]))
+    counts += [column for column in loose if _mostly(block, column, _is_count)]
     if counts:
         return TimeColumns(counts[:1], counted=True)
     changing = [column for column in dated if len({*block.texts(column)}) > len(block.rows) / 2]
@@ -68,7 +70,7 @@ def _is_count(cell: str) -> bool:
 
 
 def counted_days(block: Block, column: int) -> Days:
-    unit = headings.days_in_unit(block.names[column])
+    unit = headings.days_in_loose_unit(block.names[column])
 
     def day_of(cell: str) -> int | None:
         count = (

@@ -147,7 +147,7 @@ class Grouping:
         keys = [(self.subjects[index], self._times[index]) for index in self._timed]
         if 5 * (repeats := _repeats(keys)) < len(keys) or not repeats:
             return None
-        options = []
+        options: list[tuple[bool, int, int]] = []
         for column in self._free():
             labels = [self._block.rows[index].cell(column) for index in self._timed]
             name = headings.plain(self._block.names[column])
@@ -166,4 +166,4 @@ def is_bookkeeping(heading: str) -> bool:
     """Tell whether a column is about the patient or the visit, and holds no score."""
     name = headings.plain(heading)
     known = headings.VISIT.fullmatch(name) or headings.NO_SCORE.fullmatch(name)
-    return bool(known or headings.days_in_unit(name) or "___" in heading)
+    return bool(known or headings.days_in_unit(name) or re.search("___|_complete$", heading))

@@ -34,12 +34,17 @@ SCALE = re.compile(
 )
 VISIT = re.compile(
     r"(redcap )?(visit|visita|session|seduta|event|evento|time ?point|phase|fase|row)"
-    r"( (name|no|nr|num|number|id))?|n|no|nr|index|time|ora"
+    r"( (name|no|nr|num|number|id))?|n|no|nr|index"
 )
 NO_SCORE = re.compile(
-    r"redcap .*|.*\bcomplete|repeat (instance|instrument)|data access group|survey identifier"
+    r"redcap .*|complete|repeat (instance|instrument)|data access group|survey identifier"
     r"|age|eta|sex|gender|sesso|group|gruppo|site|ward|reparto|bed|room|therapist|rater|assessor"
     r"|year|anno|unnamed \d+"
+)
+_PATIENT = re.compile(
+    r"(record|patient|participant|subj|subject|partecipante|soggetto|pt|pat|case|study)"
+    r" (id|no|nr|num|number|code|ref|name|initials)"
+    r"|record|participant|subj|partecipante|soggetto|pt"
 )
 ROW_NUMBER = re.compile(r"record|id|code|codice|record (no|number)")
 
@@ -55,6 +60,11 @@ def days_in_unit(heading: str) -> float | None:
     """Give the days in one step of a column that counts time, such as 7 for `Week`."""
     counts = _COUNTS_TIME.fullmatch(plain(heading))
     return _UNITS[counts[4]] if counts else None
+
+
+def days_in_loose_unit(heading: str) -> float | None:
+    """Do as `days_in_unit`, but take `fma_day` too. That suits a table with no other time."""
+    return days_in_unit(heading) or days_in_unit(plain(heading).partition(" ")[2])
 
 
 def day_of_visit(name: str) -> float | None:
@@ -75,10 +85,7 @@ def names_time(heading: str) -> bool:
 def names_patient(heading: str) -> bool:
     if field_of(heading) in ("id", "full_name", "name", "patient", "surname", "first_name"):
         return True
-    pattern = (
-        r"(record|participant|subj|subject|partecipante|soggetto|pt|case)( (id|no|number|code))?"
-    )
-    return bool(re.fullmatch(pattern, plain(heading)))
+    return bool(_PATIENT.fullmatch(plain(heading)))
 
 
 def side_in(text: str) -> str:

@@ -1,6 +1,7 @@
 """Opens a score sheet, and gathers its scores into series."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -9,7 +10,7 @@ from pathlib import Path
 
 from app.analysis.trend import Trend, trend
 from app.clinic.score_sheet import headings
-from app.clinic.score_sheet.blocks import Block, blocks_of, merit
+from app.clinic.score_sheet.blocks import Block, blocks_of, is_written_date, merit
 from app.clinic.score_sheet.days import DateColumn, Days, TimeColumns, counted_days, find_time
 from app.clinic.score_sheet.groups import Grouping, Subject, is_bookkeeping
 from app.clinic.score_sheet.values import ScoreColumn, holds_scores, table_mark
@@ -72,11 +73,25 @@ class _TableReader:
             texts = [block.rows[index].cell(column) for index in sorted(self._dated)]
             if column in used or not (name or any(texts)):
                 continue
-            numbers_rows = not name and column < self._time.columns[0]
-            if is_bookkeeping(name) or numbers_rows or headings.DATE.search(headings.plain(name)):
+            is_serial = all(re.fullmatch(r"\d{5,}", text) for text in texts)
+            numbers_rows = column < self._time.columns[0] and (is_serial or not name)
+            if (
+                is_bookkeeping(name)
+                or numbers_rows
+                or 2 * sum(map(is_written_date, texts)) > len(texts)
+            ):
                 no_scores.append(block.name(column))
             elif holds_scores(texts):
                 columns.append(column)
+            elif all(texts) and 1 < len(set(texts)) <= len(texts) / 3:
+                self.warnings.append(
+                    phrase(
+                        "Column '{name}' holds labels such as {labels}, whose rows are judged "
+                        "together. To judge them apart, name it Patient, Side or Scale.",
+                        name=block.name(column),
+                        labels=some_of(sorted(set(texts))[:3]),
+                    )
+                )
             else:
                 self.warnings.append(
                     phrase(

@@ -12,6 +12,7 @@ from app.tables.text import is_unknown, tidied
 from app.tables.whole import some_of
 
 LARGEST = 1e100
+_NOT_TESTED = re.compile(r"n\.?/?t\.?|not tested|unable|refused|missing|[<>≤≥].*", re.IGNORECASE)
 _GRADE = re.compile(r"([0-5]) ?([+-])")
 _WITH_SUFFIX = re.compile(r"([+-]?[\d.,]*\d) ?(/ ?\d+|%|°|[a-zA-Z]{1,7}\.?(/s)?)")
 _CODE = re.compile(
@@ -37,6 +38,7 @@ def _without_suffixes(texts: Sequence[str]) -> list[str]:
 def holds_scores(texts: Sequence[str]) -> bool:
     """Tell a column of scores, some of which may be unreadable, from one of remarks or dates."""
     written = _without_suffixes([tidied(text) for text in texts if not is_unknown(text)])
+    written = [text for text in written if not _NOT_TESTED.fullmatch(text)]
     numbers = sum(number(text) is not None or bool(_GRADE.fullmatch(text)) for text in written)
     others = {text.lower() for text in written if number(text) is None}
     return numbers > 0 and (2 * numbers > len(written) or (numbers > 2 and len(others) <= 3))

@@ -10,7 +10,7 @@ from typing import Any
 from app.clinic.patient import Patient
 from app.clinic.spelling import plain_spelling, unaccented
 from app.clinic.ward_list import cells
-from app.clinic.ward_list.entries import Entry, WardList
+from app.clinic.ward_list.entries import ListedPatient, WardList
 from app.errors import ArmloopError
 from app.language import phrase, together
 from app.tables.text import text_of
@@ -180,9 +180,9 @@ def _check_in_use(resource: Json) -> None:
             )
 
 
-def _entry(number: int, resource: Json, system: str) -> Entry:
+def _entry(number: int, resource: Json, system: str) -> ListedPatient:
     name, about_name = _name(resource)
-    entry = Entry(number, phrase("Patient {number}", number=number), "", name[:200])
+    entry = ListedPatient(number, phrase("Patient {number}", number=number), "", name[:200])
     try:
         entry = replace(entry, id=_id(resource, system))
         _check_in_use(resource)
@@ -201,7 +201,7 @@ def _age_rank(resource: Json) -> tuple[float, int]:
     return updated, int(version) if version.isdecimal() else 0
 
 
-def _newest_only(entries: list[Entry], resources: list[Json]) -> Iterator[Entry]:
+def _newest_only(entries: list[ListedPatient], resources: list[Json]) -> Iterator[ListedPatient]:
     """Skip a record's older versions, and every record of an ID whose patient has died."""
     pairs = list(zip(entries, resources, strict=True))
     newest: dict[str, Json] = {}

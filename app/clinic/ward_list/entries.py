@@ -1,4 +1,4 @@
-"""What a list says of each patient, whichever kind of file it is."""
+"""Holds what a list says of each patient, whichever kind of file it is."""
 
 from dataclasses import dataclass, field
 
@@ -6,7 +6,7 @@ from app.clinic.patient import Patient
 
 
 @dataclass(frozen=True)
-class Entry:
+class ListedPatient:
     number: int  # of the row as a spreadsheet shows it, or of the patient in a bundle
     place: str  # the same in words, with the sheet's name if there are several
     id: str
@@ -17,7 +17,7 @@ class Entry:
 
 @dataclass(frozen=True)
 class WardList:
-    entries: list[Entry]
+    entries: list[ListedPatient]
     warnings: list[str] = field(default_factory=list)  # of the whole file
     columns: dict[str, str] = field(default_factory=dict)  # what each heading was read as
     order_open: bool = False  # the file does not show whether the day or the month comes first
@@ -27,5 +27,5 @@ class WardList:
         return [entry.patient for entry in self.entries if entry.patient]
 
     @property
-    def skipped(self) -> list[Entry]:
+    def skipped(self) -> list[ListedPatient]:
         return [entry for entry in self.entries if not entry.patient]

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from app.clinic.patient import Patient, check_days, check_stroke
 from app.clinic.spelling import plain_spelling, unaccented
-from app.clinic.ward_list.entries import Entry, WardList
+from app.clinic.ward_list.entries import ListedPatient, WardList
 from app.errors import ArmloopError
 from app.language import phrase
 
@@ -16,8 +16,10 @@ def _name(patient: Patient) -> tuple[str, ...]:
     return tuple(sorted(re.findall(r"[^\s,.'’-]+", unaccented(patient.name))))
 
 
-def _alike(one: Patient, other: Patient) -> bool:
-    return _name(one) == _name(other) and (one.born == other.born or not (one.born and other.born))
+def _alike(first: Patient, second: Patient) -> bool:
+    return _name(first) == _name(second) and (
+        first.born == second.born or not (first.born and second.born)
+    )
 
 
 def _who(patient: Patient) -> str:
@@ -32,8 +34,9 @@ def _why_not(new: Patient, old: Patient, place: str) -> str:
     if place and not _alike(new, old):
         return phrase(
             "{place} has the same ID with another name or date of birth: {who}.",
-            place=place, who=_who(old),
-        )  # fmt: skip
+            place=place,
+            who=_who(old),
+        )
     if place and len(sides) > 1:
         return phrase("{place} has the same patient, with the other side.", place=place)
     if place:
@@ -64,7 +67,7 @@ class _Known:
         self._sharing(patient).append((patient, place))
         self._by_person.setdefault((_name(patient), patient.born), patient)
 
-    def admit(self, entry: Entry) -> Entry:
+    def admit(self, entry: ListedPatient) -> ListedPatient:
         if not (new := entry.patient):
             return entry
         try:
@@ -73,7 +76,7 @@ class _Known:
         except ArmloopError as error:
             return replace(entry, patient=None, remark=str(error))
         remark = entry.remark
-        for old, place in sorted(self._sharing(new), key=lambda one: one[0].id != new.id):
+        for old, place in sorted(self._sharing(new), key=lambda pair: pair[0].id != new.id):
             if _alike(new, old) or plain_spelling(new.id) == plain_spelling(old.id):
                 return replace(entry, patient=None, remark=_why_not(new, old, place))
             remark = phrase("Check the ID: {id} is that of {who}.", who=_who(old), id=old.id)
@@ -84,5 +87,5 @@ class _Known:
 
 
 def against(listed: WardList, patients: Iterable[Patient]) -> WardList:
-    """Of two rows with one ID, the first counts."""
+    """Skip those who are here already. Of two rows with one ID, the first counts."""
     return replace(listed, entries=[*map(_Known(patients).admit, listed.entries)])

@@ -7,13 +7,13 @@ from datetime import date
 
 from app.clinic.patient import Patient, Side
 from app.clinic.ward_list import cells, headings
-from app.clinic.ward_list.entries import Entry, WardList
+from app.clinic.ward_list.entries import ListedPatient, WardList
 from app.errors import ArmloopError
 from app.language import phrase, together
 from app.tables import dates
 from app.tables.sheet import Row
 from app.tables.text import filled, is_unknown
-from app.tables.whole import WholeSheet
+from app.tables.whole import WholeSheet, some_of
 
 HEADER_WITHIN = 100  # rows
 _DATES = ("born", "stroke_on")
@@ -143,6 +143,21 @@ def _patient(line: _Line, days: _Dates, ids_have_digits: bool) -> tuple[Patient,
     return patient, together([about_side, about_birth, about_stroke])
 
 
+def _rows_above(sheet: WholeSheet, first: _Line) -> list[str]:
+    """Warn of patients above the header, where sorting a sheet may have put them."""
+    rows = (row for row in sheet.rows if row.number < first.row.number)
+    lines = (replace(first, row=row) for row in rows)
+    numbers = [line.row.number for line in lines if re.search(r"\d", line["id"]) and line.name]
+    if not numbers:
+        return []
+    return [
+        phrase(
+            "These rows stand above the headings, and are not read: {numbers}.",
+            numbers=some_of(numbers),
+        )
+    ]
+
+
 def _no_header(name: str, sheets: Sequence[WholeSheet]) -> ArmloopError:
     rows = [row for sheet in sheets for row in sheet.rows[:HEADER_WITHIN]]
     if not rows or not merit([nearest := max(rows, key=lambda row: merit([row]))]):
@@ -169,10 +184,11 @@ def read_sheets(name: str, sheets: Sequence[WholeSheet], day_first: bool | None)
     headed = [sheet for sheet in sheets if merit(sheet.rows) == 100]
     if not headed:
         raise _no_header(name, sheets)
-    entries, order_open = [], False
+    entries, warnings, order_open = [], list[str](), False
     read_as, seen = dict[str, str](), dict[str, None]()
     for sheet in headed:
         lines = [*_lines(sheet)]
+        warnings += _rows_above(sheet, lines[0]) if lines else []
         days = _Dates(sheet, lines, day_first)
         numbered = 2 * sum(bool(re.search(r"\d", line["id"])) for line in lines) > len(lines)
         for line in lines:
@@ -183,7 +199,7 @@ def read_sheets(name: str, sheets: Sequence[WholeSheet], day_first: bool | None)
             place = phrase("Row {number}", number=number)
             if len(headed) > 1:
                 place = phrase("{sheet}, row {number}", sheet=sheet.name, number=number)
-            entry = Entry(number, place, line["id"][:64], line.name[:200])
+            entry = ListedPatient(number, place, line["id"][:64], line.name[:200])
             try:
                 if sheet.separator and any(line.row.cells[len(line.header) :]):
                     raise ArmloopError(
@@ -200,7 +216,8 @@ def read_sheets(name: str, sheets: Sequence[WholeSheet], day_first: bool | None)
             except ArmloopError as error:
                 order_open |= isinstance(error, cells.OrderOpen)
                 entries.append(replace(entry, remark=str(error)))
-    warnings: list[str] = [] if entries else [phrase("There is nobody below the headings.")]
+    if not entries:
+        warnings.append(phrase("There is nobody below the headings."))
     if unread := [heading for heading in seen if heading not in read_as]:
         warnings.append(phrase("These columns are not read: {names}.", names=", ".join(unread)))
     if left := [sheet.name for sheet in sheets if sheet.rows and sheet not in headed]:

@@ -1,4 +1,4 @@
-"""What an import will add and skip, for the window and the terminal."""
+"""Words what an import will add and skip, for the window and the terminal."""
 
 from app.clinic.patient import Side
 from app.clinic.ward_list.entries import WardList

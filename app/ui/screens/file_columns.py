@@ -5,8 +5,8 @@ from contextlib import suppress
 from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtWidgets import QComboBox, QFormLayout, QWidget
 
-from app.analysis.files.candidates import Candidates, Purpose
-from app.analysis.files.choice import FRAMES, Choice, choose_time, suggest
+from app.analysis.files.candidates import ColumnFinder, Purpose
+from app.analysis.files.choice import FRAMES, ColumnChoice, choose_time, suggest
 from app.analysis.files.roles import units_for
 from app.analysis.files.table import Table
 from app.errors import ArmloopError
@@ -53,9 +53,9 @@ class FileColumns(QWidget):
             self._rows.removeRow(0)
         self._table, self.roles = table, {}
         if table:
-            self._guesses, time = suggest(table, purpose, axes), Choice()
+            self._guesses, time = suggest(table, purpose, axes), ColumnChoice()
             with suppress(ArmloopError):  # the user is then asked
-                time = choose_time(table, Choice())
+                time = choose_time(table, ColumnChoice())
             self._guesses |= time.columns
             with QSignalBlocker(self.rate):
                 self.rate.setValue(table.rate_Hz or 0)
@@ -106,7 +106,7 @@ class FileColumns(QWidget):
             return
         like = self._table.column(name)
         for axis in {"y", "z"} & set(self.roles) if like.role == "x" else ():
-            matches = Candidates(self._table, {}).of([axis], like=like)
+            matches = ColumnFinder(self._table, {}).of([axis], like=like)
             if len(matches) == 1 and matches[0].owner == like.owner:
                 choose(self.roles[axis][0], matches[0].name)
 
@@ -118,7 +118,7 @@ class FileColumns(QWidget):
     def _offer_rate(self) -> None:
         self._below.setRowVisible(self.rate, self._by_rate)
 
-    def chosen(self) -> Choice:
+    def chosen(self) -> ColumnChoice:
         """Raises, saying what is still to be chosen."""
         names, units = (
             {role: boxes[k].currentData() for role, boxes in self.roles.items()} for k in range(2)
@@ -133,4 +133,4 @@ class FileColumns(QWidget):
         if self._by_rate and not self.rate.value():
             raise ArmloopError(tr("Choose the column that holds the time, or give the rate."))
         rate = self.rate.value() if self._by_rate else None
-        return Choice(names, {role: unit for role, unit in units.items() if unit}, rate)
+        return ColumnChoice(names, {role: unit for role, unit in units.items() if unit}, rate)

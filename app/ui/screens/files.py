@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QCheckBox, QFileDialog, QWidget
 from app import registry
 from app.analysis.files.build import trials_of
 from app.analysis.files.candidates import Purpose
-from app.analysis.files.choice import Choice, suggest
+from app.analysis.files.choice import ColumnChoice, suggest
 from app.analysis.files.load import load, score_loaded
 from app.analysis.files.read import read_table
 from app.analysis.files.table import Table
@@ -50,7 +50,7 @@ def _offered(needs_force: bool) -> dict[str, str]:
 def _analysed(
     table: Table,
     purpose: Purpose,
-    given: Choice,
+    given: ColumnChoice,
     options: FitOptions,
     as_recorded: bool,
     method: str,

@@ -1,6 +1,6 @@
 import pytest
 
-from app.analysis.files.choice import Choice
+from app.analysis.files.choice import ColumnChoice
 from app.analysis.files.load import load, score_loaded
 from app.analysis.files.read import read_table
 
@@ -23,6 +23,6 @@ def score(save):
         path = save(file) if isinstance(file, str | bytes) else file
         table = read_table(path, sheet=sheet, decimal=decimal)
         assert not table.other_sheets
-        return score_loaded(load(table, "path", Choice(**choice)).mended())[0]
+        return score_loaded(load(table, "path", ColumnChoice(**choice)).mended())[0]
 
     return scored

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 from app.analysis.files.build import Built
-from app.analysis.files.choice import Choice, choose, suggest
+from app.analysis.files.choice import ColumnChoice, choose, suggest
 from app.analysis.files.read import read_table
 from app.errors import ArmloopError
 from app.tables import limits
@@ -48,7 +48,7 @@ def build_recording(table, choice):
 
 def load(path, purpose="fit", columns=(), units=(), **reading):
     table = read_table(path, **reading)
-    return build_recording(table, choose(table, purpose, Choice(dict(columns), dict(units))))
+    return build_recording(table, choose(table, purpose, ColumnChoice(dict(columns), dict(units))))
 
 
 def assert_is_the_clean_table(recording):
@@ -162,7 +162,7 @@ def test_a_chooser_gets_suggestions_where_the_command_would_stop(save):
         "force": "force_N",
         "ax": None,
     }
-    choice = Choice({"time": "time", "position": "base_position_m"}, {"time": "ms"})
+    choice = ColumnChoice({"time": "time", "position": "base_position_m"}, {"time": "ms"})
     assert build_recording(table, choice).position.tolist() == [[2], [5]]
     assert reports[-1] == 1
 

@@ -1,1 +1,1 @@
-"""One module for each format. Its `read` gives a `Table`, and `read.FORMATS` lists it."""
+"""Each format has a module whose `read` gives a `Table`. `app.tables.kinds` lists them."""

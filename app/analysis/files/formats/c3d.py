@@ -1,4 +1,4 @@
-"""Motion capture in C3D files, through the c3d package."""
+"""Reads motion capture from C3D files, through the c3d package."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -9,7 +9,7 @@ import numpy as np
 
 from app.analysis.files.channels import CUT_SHORT, Channel, naming_damage, table_of
 from app.analysis.files.header import with_unit
-from app.analysis.files.table import Reading, Table, likeliest
+from app.analysis.files.table import ReadOptions, Table, likeliest
 from app.tables.limits import check_size
 
 # What a model works out is kept among the points, in other units than theirs.
@@ -29,15 +29,19 @@ class _Reader(c3d.Reader):  # type: ignore[misc]
 
 
 def _texts(reader: Any, key: str, count: int | None = None) -> list[str]:
-    found = reader.get(key)
-    texts = [] if found is None or not found.bytes else np.ravel(found.string_array).tolist()
+    parameter = reader.get(key)
+    texts = (
+        []
+        if parameter is None or not parameter.bytes
+        else np.ravel(parameter.string_array).tolist()
+    )
     texts = [text.strip("\0 ") for text in texts]
     return texts if count is None else (texts + [""] * count)[:count]
 
 
 def _markers(reader: Any, points: Any) -> list[Channel]:
-    found = reader.get("POINT:UNITS")
-    unit = "" if found is None else found.string_value.strip("\0 ")
+    parameter = reader.get("POINT:UNITS")
+    unit = "" if parameter is None else parameter.string_value.strip("\0 ")
     modelled = {name for kind in NO_MARKERS for name in _texts(reader, f"POINT:{kind}")}
     points[points[:, :, 3] < 0] = np.nan  # the cameras did not see it
     return [
@@ -48,7 +52,7 @@ def _markers(reader: Any, points: Any) -> list[Channel]:
     ]
 
 
-def read(path: Path, reading: Reading) -> Table:
+def read(path: Path, options: ReadOptions) -> Table:
     """The sheet `markers` has the analogue channels too, as they were at each frame."""
     with naming_damage(path, "a C3D file"), path.open("rb") as raw:
         reader = _Reader(raw)
@@ -69,4 +73,4 @@ def read(path: Path, reading: Reading) -> Table:
         if analogue:
             tables.append(table_of(path.name, "analogue", analogue, reader.point_rate * each))
         cut = len(frames) < reader.frame_count
-    return replace(likeliest(path.name, tables, reading.sheet), warnings=[CUT_SHORT] * int(cut))
+    return replace(likeliest(path.name, tables, options.sheet), warnings=[CUT_SHORT] * int(cut))

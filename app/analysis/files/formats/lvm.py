@@ -1,4 +1,7 @@
-"""Reads LabVIEW's text files, which are streamed like any text beneath a header made for them."""
+"""Reads LabVIEW's text files, beneath a header that is made from their own.
+
+Unlike the lvm_read package, the reader of plain text streams the rows and names a bad cell.
+"""
 
 import math
 import re
@@ -10,7 +13,7 @@ import numpy as np
 
 from app.analysis.files.header import with_unit
 from app.analysis.files.scan import read_sheet
-from app.analysis.files.table import Reading, Table, likeliest
+from app.analysis.files.table import ReadOptions, Table, likeliest
 from app.analysis.files.timing import Segment, on_one_clock, seconds_in
 from app.messages import Message
 from app.tables import cells
@@ -124,7 +127,7 @@ class _Segments:
         return on_one_clock(replace(table, rate_Hz=rate_Hz), clocks)
 
 
-def read(path: Path, options: Reading) -> Table:
+def read(path: Path, options: ReadOptions) -> Table:
     with path.open("rb") as raw:
         start = raw.read(4096)
     separator = "," if re.search(rb"Separator.Comma", start) else "\t"

@@ -1,4 +1,4 @@
-"""MATLAB's files: up to version 7 through SciPy, and version 7.3, which is HDF5, through h5py."""
+"""Reads MATLAB's files through SciPy, or through h5py for version 7.3, which is HDF5."""
 
 import pickle
 import subprocess
@@ -10,7 +10,7 @@ import numpy as np
 from scipy import io
 
 from app.analysis.files.channels import naming_damage
-from app.analysis.files.table import Reading, Table
+from app.analysis.files.table import ReadOptions, Table
 from app.analysis.files.variables import read_variables
 from app.errors import ArmloopError
 from app.language import phrase, together
@@ -93,13 +93,13 @@ def _up_to_version_7(path: Path) -> dict[str, Any]:
     return {key: value for key, value in variables.items() if not key.startswith("__")}
 
 
-def read(path: Path, reading: Reading) -> Table:
+def read(path: Path, options: ReadOptions) -> Table:
     with naming_damage(path, phrase("a MATLAB file")), path.open("rb") as raw:
         if io.matlab.matfile_version(raw)[0] == 2:
             variables = _Hdf5(path).variables()
         else:
             variables = _up_to_version_7(path)
         try:
-            return read_variables(path.name, variables, reading)
+            return read_variables(path.name, variables, options)
         except ArmloopError as error:
-            raise ArmloopError(together((str(error), OBJECTS * (reading.sheet is None)))) from error
+            raise ArmloopError(together((str(error), OBJECTS * (options.sheet is None)))) from error

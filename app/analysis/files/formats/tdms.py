@@ -13,7 +13,7 @@ from nptdms.reader import TdmsReader
 
 from app.analysis.files.channels import CUT_SHORT, Channel, naming_damage, table_of
 from app.analysis.files.header import unique, with_unit
-from app.analysis.files.table import Reading, Table, likeliest
+from app.analysis.files.table import ReadOptions, Table, likeliest
 from app.analysis.files.timing import Segment, on_one_clock, seconds_in
 from app.analysis.files.units import find_unit
 from app.language import phrase
@@ -73,7 +73,7 @@ def _clock(file_name: str, channel: Any, starts: list[Start]) -> list[Segment]:
     return [segments[0]._replace(first=0), *segments[1:]] if segments else [Segment(0, 0.0, step_s)]
 
 
-def read(path: Path, options: Reading) -> Table:
+def read(path: Path, options: ReadOptions) -> Table:
     with naming_damage(path, phrase("a TDMS file")), path.open("rb") as raw:
         (reader := _StartReader(raw)).read_metadata()
         raw.seek(0)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from app.analysis.files.header import count_roles
 from app.analysis.files.scan import read_sheet
-from app.analysis.files.table import Reading, Table, likeliest
+from app.analysis.files.table import ReadOptions, Table, likeliest
 from app.tables import cells
 from app.tables.delimited import open_text, split_lines
 
@@ -18,7 +18,7 @@ def _holds_several(cell: str) -> bool:
 
 
 def _one_column(lines: list[str], decimal: str | None) -> bool:
-    """Whether the only commas are those of single numbers, beneath one name."""
+    """Tell whether the only commas are those of single numbers, beneath one name."""
     others = [line for line in lines if not re.fullmatch(r" *-?\d+(,\d+(e-?\d+)?)? *", line)]
     if len(others) > len(lines) / 2:
         return False
@@ -29,7 +29,7 @@ def _one_column(lines: list[str], decimal: str | None) -> bool:
 
 def _separator(lines: list[str], decimal: str | None) -> str:
     def cleanly(separator: str) -> list[int]:
-        """For each line, its values less the cells that are left with several numbers."""
+        """Count each line's values, less the cells that are left with several numbers."""
         rows = split_lines(range(len(some)), some, separator).cells
         return [cells.count_values(row) - sum(map(_holds_several, row)) for row in rows]
 
@@ -38,7 +38,10 @@ def _separator(lines: list[str], decimal: str | None) -> str:
     numeric = (line for line in reversed(lines) if _SEVERAL_NUMBERS.search(line[:300]))
     some = [line[:3000] for line in list(islice(numeric, 60)) or lines[-60:]]
     counts = {separator: cleanly(separator) for separator in "\t;|, "}
-    rows = {separator: sum(count > 1 for count in own) for separator, own in counts.items()}
+    rows = {
+        separator: sum(count > 1 for count in line_counts)
+        for separator, line_counts in counts.items()
+    }
     if not any(rows.values()):
         return max("\t;,|", key=lambda s: sum(s in line for line in some))
     # Commas and spaces also occur inside numbers, so they come last.
@@ -48,6 +51,6 @@ def _separator(lines: list[str], decimal: str | None) -> str:
     return certain[0] if certain else max(", ", key=lambda separator: sum(counts[separator]))
 
 
-def read(path: Path, reading: Reading) -> Table:
-    with open_text(path, lambda lines: _separator(lines, reading.decimal)) as sheet:
-        return read_sheet(path.name, sheet, reading) or likeliest(path.name, [], None)
+def read(path: Path, options: ReadOptions) -> Table:
+    with open_text(path, lambda lines: _separator(lines, options.decimal)) as sheet:
+        return read_sheet(path.name, sheet, options) or likeliest(path.name, [], None)

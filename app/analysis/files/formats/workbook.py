@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from app.analysis.files.scan import read_sheet
-from app.analysis.files.table import Reading, Table, likeliest
+from app.analysis.files.table import ReadOptions, Table, likeliest
 from app.errors import ArmloopError
 from app.messages import Message
 from app.tables.workbook import Worksheet, open_workbook
@@ -21,19 +21,21 @@ HIDDEN_ROWS = Message(
 )
 
 
-def _table(path: Path, sheet: Worksheet, options: Reading, rows: int | None = None) -> Table | None:
+def _table(
+    path: Path, sheet: Worksheet, options: ReadOptions, rows: int | None = None
+) -> Table | None:
     table = read_sheet(path.name, sheet.streamed(rows), options)
     return table and replace(table, sheet=sheet.name, sheets=(), other_sheets=())
 
 
-def _glance(path: Path, sheet: Worksheet, options: Reading) -> Table | None:
+def _glance(path: Path, sheet: Worksheet, options: ReadOptions) -> Table | None:
     try:
         return _table(path, sheet, options, GLANCED_ROWS)
     except ArmloopError:  # it is raised again if that sheet is chosen
         return Table(path.name, (), np.zeros(1, np.int64), sheet.name)
 
 
-def read(path: Path, options: Reading) -> Table:
+def read(path: Path, options: ReadOptions) -> Table:
     """Where there are several sheets, their first rows decide which one is read."""
     with open_workbook(path) as worksheets:
         sheets = {sheet.name: sheet for sheet in worksheets}
