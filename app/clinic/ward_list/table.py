@@ -68,7 +68,9 @@ def _header_at(sheet: WholeSheet, index: int) -> tuple[list[str], list[str], int
     if not headings.is_header(columns := headings.columns_of(row.cells)):
         return None
     if not (below and _goes_on_with(row, below[0], columns)):
-        return row.cells, sheet.groups_above(index), 1
+        groups = sheet.groups_above(index)
+        is_patient = re.fullmatch(r"\D{0,3}\d+", groups[columns["id"][0]])
+        return row.cells, [""] * len(groups) if is_patient else groups, 1
     width = max(len(row.cells), len(below[0].cells))
     names = [below[0].cell(column) or row.cell(column) for column in range(width)]
     groups = sheet.spread(row, width)
