@@ -43,9 +43,6 @@ class Candidate:
         mixed = response.mixing(self.shape) @ self.gains[response]
         return np.asarray(response.signals(self.shape) @ mixed.T)
 
-    def forces(self) -> dict[Response, Array]:
-        return {response: self.force(response) for response in self.responses}
-
 
 class Candidates:
     def __init__(self, regression: Regression, movement: Movement) -> None:
@@ -77,7 +74,9 @@ class Candidates:
 
     def _explained(self, candidate: Candidate) -> list[Array]:
         """In each axis's windows, the force that is not mass, damping or stiffness."""
-        force = sum(candidate.forces().values(), np.zeros_like(self._movement.position))
+        force = sum(
+            map(candidate.force, candidate.responses), np.zeros_like(self._movement.position)
+        )
         return [mean @ force[:, i] for i, mean in enumerate(self._averaging)]
 
     def adopt(self, candidate: Candidate, passes: int = 1) -> Candidate:

@@ -17,7 +17,7 @@ from app.analysis.plausibility import recording_faults
 from app.analysis.ramps.curves import stretches
 from app.analysis.ramps.line import Line
 from app.analysis.ramps.resistance import Parts, StretchResistance
-from app.analysis.ramps.search import Search
+from app.analysis.ramps.search import StretchSearch
 from app.analysis.recording import Recording
 from app.control.stage import Axis
 from app.errors import ArmloopError
@@ -115,7 +115,7 @@ def _fitted(recording: Recording, axes: tuple[Axis, ...]) -> StretchResistance:
     if shaking.force[1:-1, 0] @ motion.velocity[:, 0] <= 0:  # an arm only takes work in
         return StretchResistance(warnings=[diagnosis.REVERSED])
     try:
-        search = Search(shaking, line, mean_m)
+        search = StretchSearch(shaking, line, mean_m)
         found, widths = search.parts()
     except np.linalg.LinAlgError:
         return StretchResistance(warnings=[VAGUE])

@@ -1,6 +1,7 @@
 """Finds the best account of the stretches with a catch, and the best without one."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from app.analysis.impedance import tremor
 from app.analysis.impedance.candidates import Candidate, Candidates
 from app.analysis.impedance.regression import Regression
 from app.analysis.impedance.responses import Movement, Response
+from app.analysis.impedance.search import Search
 from app.analysis.impedance.shaking import Shaking
 from app.analysis.ramps.curves import curves
 from app.analysis.ramps.line import Line
@@ -29,7 +31,11 @@ LEAST_ELASTIC_N = -2.0  # tissue does not pull the hand on
 ROUNDS = 3
 
 
-class Search:
+class StretchSearch(Search):
+    """The catch is weighed against the best tissue alone, so only the tissue comes and goes."""
+
+    tuning_steps, tuned_starts, least_gain = 6, 2, -math.inf
+
     def __init__(self, shaking: Shaking, line: Line, mean_m: float) -> None:
         self._line, self._mean_m = line, mean_m
         self._regression = regression = Regression(shaking, held=True, passes=1)
@@ -39,21 +45,19 @@ class Search:
         drag = USUAL_NS_M * self._axis.windows.mean(shaking.motion.velocity[:, 0])
         tremor.allow_for(regression, tremor.tremor_hertz(regression, [drag]))
         regression.refine()
-        self._fit = fit = Candidates(regression, movement)
+        super().__init__(fit := Candidates(regression, movement))
         bend, self._catch = Bend(movement, line, mean_m), Catch(movement, line, mean_m)
         self._limb = [kind(movement, line, mean_m) for kind in (Yielding, Leverage)]
         self._tissue = [*self._limb, Onset(movement, line, mean_m)]
         model = without = fit.adopt(fit.at((bend,), {}))
         for _ in range(ROUNDS):
-            earlier, without = (
-                model,
-                self._with_best_tissue(fit.at(without.responses, without.shape)),
-            )
+            earlier = model
+            without, _ = self._searched(fit.at(without.responses, without.shape))
             self._scale = max(without.cost / (USUAL_COST * len(drag)), 1.0)
             # Tissue that was chosen without the catch may be standing in for it.
             bases = {(bend,): fit.at((bend,), {}), without.responses: without}
-            tried = [self._toggled(base, self._catch) for base in bases.values()]
-            caught = self._with_best_tissue(self._best(*tried))
+            tried = [more for base in bases.values() for more in self._with(base, self._catch)]
+            caught, _ = self._searched(self._best(*tried))
             self._rival, share = None, PLAIN_SHARE if len(caught.responses) == 2 else 1.0
             self._prices = PRICES | {Catch: share * PRICES[Catch]}
             if (model := self._best(without, caught)) is without and self._is_sound(caught):
@@ -78,44 +82,18 @@ class Search:
 
     def _is_sound(self, model: Candidate) -> bool:
         elastic = self._fit.tissue(model)[2] * (self._line.far_m - self._line.near_m)
-        peak = model.forces().get(self._catch, np.array(math.inf)).max()
+        peak = model.force(self._catch).max() if self._catch in model.gains else math.inf
         possible = all(one.possible(gains, model.shape) for one, gains in model.gains.items())
         return bool(possible and peak > LEAST_CATCH_N and elastic > LEAST_ELASTIC_N)
 
+    def _offers(self, model: Candidate) -> list[Sequence[Response]]:
+        return [self._tissue]
+
+    def _price(self, response: Response) -> float:
+        return self._scale * self._prices.get(type(response), 0.0)
+
     def _best(self, *models: Candidate) -> Candidate:
-        def rank(model: Candidate) -> tuple[bool, float]:
-            price = sum(self._prices.get(type(one), 0.0) for one in model.responses)
-            return not self._is_sound(model), model.cost + self._scale * price
-
-        return min(models, key=rank)
-
-    def _toggled(self, model: Candidate, response: Response) -> Candidate:
-        """Without that response if it has it, and otherwise with it."""
-        if response in model.responses:
-            others = tuple(one for one in model.responses if one is not response)
-            return self._pruned(self._fit.tuned(self._fit.at(others, model.shape), 5))
-        more = (*model.responses, response)
-        starts = [self._fit.at(more, {**start, **model.shape}) for start in response.starts()]
-        starts.sort(
-            key=lambda one: (not response.possible(one.gains[response], one.shape), one.cost)
-        )
-        return self._best(*(self._pruned(self._fit.tuned(start, 6)) for start in starts[:2]))
-
-    def _pruned(self, model: Candidate) -> Candidate:
-        """Without the tissue's terms that have turned impossible."""
-        kept = tuple(
-            one
-            for one, gains in model.gains.items()
-            if one is self._catch or one.possible(gains, model.shape)
-        )
-        if kept == model.responses:
-            return model
-        return self._fit.tuned(self._fit.at(kept, model.shape), 3)
-
-    def _with_best_tissue(self, model: Candidate) -> Candidate:
-        for response in self._tissue:
-            model = self._best(model, self._toggled(model, response))
-        return model
+        return min(models, key=lambda model: (not self._is_sound(model), self._score(model)))
 
     def _beside_a_whole_limb(self, model: Candidate) -> Candidate:
         """Size a proven catch beside muscle that gives way and leverage that changes.
