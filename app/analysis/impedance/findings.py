@@ -27,6 +27,7 @@ from app.analysis.recording import Array
 # No arm has quite the model's form. These are 95% half-widths.
 GAIN_DOUBT = 0.05
 GRIP_DOUBT = 0.1  # flesh firms as it is pressed
+FLESH_DOUBT = 0.03  # what that leaves in each entry of the arm's stiffness, of their rms
 SHAPE_DOUBT = {
     "delay": 0.003,
     "way 1": math.radians(1),
@@ -146,9 +147,11 @@ def findings(
         softest = min(_softest_grip(model), _softest_grip(first))
         widths = np.linalg.norm(parts, axis=0)
         yields = bool(spring or model.find(Bridges)) and "short_range_stiffness_N_m" not in fields
-        if yields or (model.find(Grip) and "reflex" in fields):
-            entries = np.asarray(regression.blocks(np.arange(len(values), dtype=float))[2], int)
-            widths[entries] = np.hypot(widths[entries], SLOPE_DOUBT * values[entries])
+        entries = regression.stiffness_entries()
+        size = np.linalg.norm(values[entries]) / len(entries)
+        sloped = yields or ("grip_N_m" in fields and "reflex" in fields)
+        doubts = SLOPE_DOUBT * sloped * values[entries], FLESH_DOUBT * ("grip_N_m" in fields) * size
+        widths[entries] = np.hypot(widths[entries], np.hypot(*doubts))
         return Separated(values, widths, fit.columns(model), further, ci95, softest, yields)
 
     if may_split:

@@ -157,6 +157,10 @@ class Regression:
         """Where the entries of mass, damping and stiffness are in that vector, row by row."""
         return np.add.outer(self._width * np.arange(self._n), np.arange(3 * self._n)).ravel()
 
+    def stiffness_entries(self) -> NDArray[np.intp]:
+        """Likewise for the stiffness alone, as a matrix."""
+        return self.impedance_entries().reshape(self._n, -1)[:, 2 * self._n :]
+
     def _extended(self, white: Sequence[Array]) -> Array:
         """The design, with further whitened columns for each axis."""
         return np.hstack([self.design, _side_by_side(white)])

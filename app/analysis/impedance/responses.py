@@ -19,7 +19,6 @@ from collections.abc import Sequence
 from itertools import combinations_with_replacement
 
 import numpy as np
-from scipy import signal
 from scipy.linalg import lapack
 
 from app.analysis.activation import ACTIVATION, Activation, Prior, Shape
@@ -31,6 +30,7 @@ LEVER_M = 0.2  # over which a limb's impedance changes by its own size
 QUICKEST_FADE_S = 0.02  # what fades sooner is damping, or the give of a strap
 DIRECTIONS = 8  # in which a one-way reflex is first sought
 BRIDGE_DIRECTIONS = 6
+MOST_GUESSES = 4
 # A muscle's activation, with little assumed of its lag.
 RISE = {
     "delay": ACTIVATION["delay"],
@@ -39,13 +39,14 @@ RISE = {
 }
 MUSCLE = RISE | {
     "length": Prior(3.0, 4.0, 0.0, 25.0),  # per second: what it feels of length, over speed
-    "fall": Prior(0.02, 0.04, 1e-4, 0.25),  # seconds
+    "rise": Prior(0.01, 0.03, GRID_S / 2, 0.2),  # seconds, ahead of that lag
+    "fall": Prior(0.02, 0.04, GRID_S / 2, 0.25),
 }
 # One that is slow both ways, and one that is quick to rise and slow to fall. From a start of the
 # wrong kind, a muscle is found pulling the opposite way, or not at all.
 MUSCLE_STARTS = (
-    {"length": 1.0, "fall": 0.002, "log rise hertz": math.log(2.5)},
-    {"length": 5.0, "fall": 0.05, "log rise hertz": math.log(15.0)},
+    {"length": 1.0, "rise": 0.003, "fall": 0.003, "log rise hertz": math.log(2.5)},
+    {"length": 5.0, "rise": 0.015, "fall": 0.06, "log rise hertz": math.log(30.0)},
 )
 
 
@@ -76,16 +77,23 @@ def symmetric(axes: int) -> Array:
     return mixing
 
 
-def lingering(drive: Array, fall_s: float, dt: float) -> Array:
-    """It rises with the drive at once, and falls towards it with a time constant.
+def lingering(drive: Array, rise_s: float, fall_s: float, dt: float) -> Array:
+    """Follow the drive with one time constant on the way up, and another on the way down.
 
-    Its lead over a plain lag is the greatest of all earlier leads, each faded since: no loop.
+    Once it is known when it rises, that is one banded solve. A few guesses settle when, which is
+    far quicker than a loop over the samples.
     """
-    kept = fall_s / (fall_s + dt)
-    lagging = signal.lfilter([1 - kept], [1, -kept], drive)
-    age = np.arange(len(drive)) * -math.log(kept)
-    leads = np.log(np.maximum(drive - lagging, 1e-12))
-    return np.asarray(lagging + np.exp(np.maximum.accumulate(leads + age) - age))
+    kept_rising, kept_falling = ((2 * lag - dt) / (2 * lag + dt) for lag in (rise_s, fall_s))
+    between = np.append(drive[0], (drive[1:] + drive[:-1]) / 2)
+    rising = np.diff(between, prepend=between[0]) > 0
+    for _ in range(MOST_GUESSES):
+        kept = np.where(rising, kept_rising, kept_falling)
+        bands = np.array([np.ones(len(kept)), -np.roll(kept, -1)])
+        followed = lapack.dtbtrs(bands, ((1 - kept) * between)[:, None], uplo="L")[0][:, 0]
+        guess, rising = rising, between > np.append(0, followed[:-1])
+        if np.array_equal(guess, rising):
+            break
+    return np.asarray(followed)
 
 
 def _worn_away(steps: Array, worn: Array) -> Array:
@@ -147,7 +155,8 @@ class OneWayReflex(Response):
     def signals(self, shape: Shape) -> Array:
         movement = self._movement
         felt = (movement.velocity + shape["length"] * movement.position) @ self.unit(shape)
-        drive = lingering(np.maximum(felt - shape[self.threshold], 0), shape["fall"], movement.dt)
+        beyond = np.maximum(felt - shape[self.threshold], 0)
+        drive = lingering(beyond, shape["rise"], shape["fall"], movement.dt)
         return movement.activated(drive[:, None], _rise(shape))
 
     def mixing(self, shape: Shape) -> Array:

@@ -48,7 +48,7 @@ def _one_of(forms: Sequence[Response], model: Candidate) -> Sequence[Response]:
 
 
 class _ArmSearch(Search):
-    least_gain = 10.0
+    tuning_steps, least_gain = 2, 10.0
 
     def __init__(self, regression: Regression, axes: Sequence[Axis]) -> None:
         """A grip can be told only from a stage that is known, so it needs the `axes`."""

@@ -14,6 +14,7 @@ from app.analysis.stage.rail_model import Spectrum
 RIGID_N_M = 1e5  # a firmer grip cannot be told from an error in the stage's model
 COMPLIANCE_SPREAD_M_N = 5e-4
 SHOULDER_KG = 7.0  # the girdle, with the part of the arm that moves with it
+LEAST_TRUNK_GAIN = 0.3  # less would be a shoulder of over 20 kg
 ELBOW_KG = 2.0  # the part of the arm that both ends drag along
 
 
@@ -111,4 +112,4 @@ class Trunk(Support):
         ]
 
     def possible(self, gains: Array, shape: Shape) -> bool:
-        return bool(gains[0] > 0)
+        return bool(gains[0] > LEAST_TRUNK_GAIN)
