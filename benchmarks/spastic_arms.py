@@ -13,7 +13,7 @@ from random import Random
 import numpy as np
 
 from app.analysis.impedance.terms import OneWay, Tremor
-from app.analysis.ramps.resistance import Parts
+from app.features.fast_stretch.analysis.resistance import Parts
 from app.analysis.recording import Recording
 from app.control.activities.shake import BANDS, WIDE_BANDS, multisine
 from app.control.plane import dot, per_axis

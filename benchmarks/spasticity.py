@@ -11,7 +11,7 @@ import numpy as np
 
 from app import registry
 from app.analysis.impedance.identify import identify
-from app.analysis.ramps.resistance import Parts
+from app.features.fast_stretch.analysis.resistance import Parts
 from app.analysis.reach import Reach
 from app.clinic.arm_history import ArmHistory
 from app.clinic.results import Known

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from app.analysis.impedance.fitting import FitOptions
-from app.analysis.ramps.fit import METHOD, fit_stretches
+from app.features.fast_stretch.analysis.fit import METHOD, fit_stretches
 from app.clinic.arm_history import ArmHistory
 from app.clinic.prescription import Prescription
 from app.clinic.programme import Step

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from app.analysis.ramps.resistance import StretchResistance
+from app.features.fast_stretch.analysis.resistance import StretchResistance
 from app.clinic.results import Judged
 from app.features.fast_stretch.settings import CHOICES
 

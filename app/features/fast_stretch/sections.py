@@ -1,6 +1,6 @@
 """What fast stretches found, in a session or in a user's file."""
 
-from app.analysis.ramps.resistance import StretchResistance
+from app.features.fast_stretch.analysis.resistance import StretchResistance
 from app.language import phrase, together, tr
 from app.reports.chart import Chart, Section, Series
 from app.reports.feature_report import NOT_SHOWN

@@ -12,8 +12,8 @@ from scipy.interpolate import BSpline
 
 from app.analysis.activation import ACTIVATION, Prior, Shape
 from app.analysis.impedance.responses import Movement, Response, faded
-from app.analysis.ramps.line import Line
-from app.analysis.ramps.resistance import REFERENCE_M_S
+from app.features.fast_stretch.analysis.line import Line
+from app.features.fast_stretch.analysis.resistance import REFERENCE_M_S
 from app.analysis.recording import Array
 
 PIECES = 4  # of the elastic curve

@@ -11,10 +11,10 @@ from app.analysis.impedance.regression import Regression
 from app.analysis.impedance.responses import Movement, Response
 from app.analysis.impedance.search import Search
 from app.analysis.impedance.shaking import Shaking
-from app.analysis.ramps.curves import curves
-from app.analysis.ramps.line import Line
-from app.analysis.ramps.resistance import REFERENCE_M_S, Curve, Parts
-from app.analysis.ramps.responses import USUAL_NS_M, Bend, Catch, Leverage, Onset, Yielding
+from app.features.fast_stretch.analysis.curves import curves
+from app.features.fast_stretch.analysis.line import Line
+from app.features.fast_stretch.analysis.resistance import REFERENCE_M_S, Curve, Parts
+from app.features.fast_stretch.analysis.responses import USUAL_NS_M, Bend, Catch, Leverage, Onset, Yielding
 
 # At a steady speed, only the patient's push makes the hand's speed vary. A fit that trusted such
 # small movements would describe the robot's controller instead of the arm.

@@ -14,10 +14,10 @@ from app.analysis.impedance import diagnosis
 from app.analysis.impedance.arm_alone import DAMPING_DOUBT
 from app.analysis.impedance.fitting import FitOptions, prepared
 from app.analysis.plausibility import recording_faults
-from app.analysis.ramps.curves import stretches
-from app.analysis.ramps.line import Line
-from app.analysis.ramps.resistance import Parts, StretchResistance
-from app.analysis.ramps.search import StretchSearch
+from app.features.fast_stretch.analysis.curves import stretches
+from app.features.fast_stretch.analysis.line import Line
+from app.features.fast_stretch.analysis.resistance import Parts, StretchResistance
+from app.features.fast_stretch.analysis.search import StretchSearch
 from app.analysis.recording import Recording
 from app.control.stage import Axis
 from app.errors import ArmloopError

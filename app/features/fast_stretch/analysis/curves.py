@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import ndimage
 
-from app.analysis.ramps.resistance import Curve
+from app.features.fast_stretch.analysis.resistance import Curve
 from app.analysis.recording import Array
 
 SHORTEST_M = 0.03
