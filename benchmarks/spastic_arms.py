@@ -13,12 +13,12 @@ from random import Random
 import numpy as np
 
 from app.analysis.impedance.terms import OneWay, Tremor
-from app.features.fast_stretch.analysis.resistance import Parts
 from app.analysis.recording import Recording
 from app.control.activities.shake import BANDS, WIDE_BANDS, multisine
 from app.control.plane import dot, per_axis
 from app.control.signals import Instruction
 from app.control.stage import Stage
+from app.features.fast_stretch.analysis.resistance import Parts
 from app.hw.profiles import load_profile
 from app.hw.sim.load import LinearLoad
 from app.hw.sim.noise import slow_noise

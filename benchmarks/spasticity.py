@@ -11,10 +11,10 @@ import numpy as np
 
 from app import registry
 from app.analysis.impedance.identify import identify
-from app.features.fast_stretch.analysis.resistance import Parts
 from app.analysis.reach import Reach
 from app.clinic.arm_history import ArmHistory
 from app.clinic.results import Known
+from app.features.fast_stretch.analysis.resistance import Parts
 from app.hw.sim.simulator import SimulatorSpec
 from benchmarks import stages
 from benchmarks.arms import TERMS, error, held, width

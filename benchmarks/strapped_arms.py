@@ -57,7 +57,7 @@ class StrappedArm(Load):
 
     def __init__(self, build, seed):
         super().__init__()
-        rng, self._build = np.random.default_rng(seed), build
+        rng, self.build = np.random.default_rng(seed), build
         shoulder, elbow, weight = rng.uniform((0.4, 1.3, 0.8), (1.1, 2.1, 1.2))
         upper, fore = _unit(shoulder), _unit(shoulder + elbow)
         at_hand, at_shoulder = np.eye(4)[:2], np.eye(4)[2:]
@@ -85,7 +85,7 @@ class StrappedArm(Load):
     def _reflex(self, stretch, rate):
         return (
             22_000
-            * self._build.reflex
+            * self.build.reflex
             * FLEXORS
             * np.maximum(stretch + LEAD_S * rate - THRESHOLD_M, 0)
         )
@@ -99,14 +99,14 @@ class StrappedArm(Load):
         self._ticks += 1
         worn = self._held / self._reach_m
         self._held += DT * (rate - np.abs(rate * worn) * worn)
-        active = self._activation * (1 + RECRUITED * self._build.short_range * worn)
+        active = self._activation * (1 + RECRUITED * self.build.short_range * worn)
         return self._springs * stretch + self._dampers * rate + self._bridges * self._held + active
 
     def react(self, position, velocity, shown):
         if shown.instruction is Instruction.RELAX:
             self._anchor += 0.01 * (position - self._anchor)
             self._activation_sum[:], self._ticks = 0.0, 0
-        handle, play = position - self._anchor, self._build.play_m
+        handle, play = position - self._anchor, self.build.play_m
         slip = self._grip_ways @ (self._speed[:2] - (velocity.real, velocity.imag))
         squeeze = self._grip_ways @ (self._place[:2] - (handle.real, handle.imag)) + slip * DT / 2
         squeeze -= np.minimum(np.maximum(squeeze, -play), play)
@@ -122,7 +122,7 @@ class StrappedArm(Load):
     def truth(self):
         """Of the arm alone, for the smallest movements, at its mean activation while shaken."""
         ways, activation = self._stretching[:, :2], self._activation_sum / max(self._ticks, 1)
-        recruited = RECRUITED * self._build.short_range * activation / self._reach_m
+        recruited = RECRUITED * self.build.short_range * activation / self._reach_m
         springs = self._springs + self._bridges + recruited
         damping, stiffness = (ways.T * sizes @ ways for sizes in (self._dampers, springs))
         grip = self._grip_ways.T * self._grip @ self._grip_ways

@@ -15,29 +15,31 @@ MASS_DOUBT, DAMPING_DOUBT = 0.005, 0.15
 
 
 def _further_in_true_newtons(
-    found: Impedance, scale: float, doubt: float
+    measured: Impedance, scale: float, doubt: float
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """The further fields of `Terms`, and their half-widths. Both motors share each."""
 
     def scaled(value: Any, width: Any, name: str) -> tuple[Any, Any]:
         if isinstance(value, Reflex | OneWay | Tremor):
-            pairs = (scaled(one, getattr(width, key), key) for key, one in vars(value).items())
+            pairs = (scaled(part, getattr(width, key), key) for key, part in vars(value).items())
             values, widths = zip(*pairs, strict=True)
             return type(value)(*values), type(value)(*widths)
         if name == "one_way":
             each = [scaled(*pair, "") for pair in zip(value, width, strict=True)]
-            return [one for one, _ in each], [one for _, one in each]
+            return [part for part, _ in each], [part for _, part in each]
         if value is None or "_N" not in name:
             return value, width
         value = np.asarray(value)
         return (scale * value).tolist(), (scale * np.hypot(width, doubt * value)).tolist()
 
-    names = [name for name in vars(found.ci95) if name not in MAIN_TERMS]
-    both = {name: scaled(getattr(found, name), getattr(found.ci95, name), name) for name in names}
+    names = [name for name in vars(measured.ci95) if name not in MAIN_TERMS]
+    both = {
+        name: scaled(getattr(measured, name), getattr(measured.ci95, name), name) for name in names
+    }
     return {n: value for n, (value, _) in both.items()}, {n: ci for n, (_, ci) in both.items()}
 
 
-def in_true_newtons(found: Impedance, axes: Sequence[Axis]) -> Impedance:
+def in_true_newtons(measured: Impedance, axes: Sequence[Axis]) -> Impedance:
     """Each row is one motor's force, so it takes that motor's scale and its doubt."""
     scale, doubt = np.array([(axis.force_scale, axis.force_doubt) for axis in axes]).T
     stage = np.array(
@@ -52,13 +54,13 @@ def in_true_newtons(found: Impedance, axes: Sequence[Axis]) -> Impedance:
     # A cable may pull on one axis with the other's position, so stiffness is in doubt across too.
     doubts = np.diag(stage[:, 0]), np.diag(stage[:, 1]), stage[:, 2], np.zeros(len(axes))
     for name, missed in zip(MAIN_TERMS, doubts, strict=True):
-        value, width = (np.transpose(getattr(terms, name)) for terms in (found, found.ci95))
+        value, width = (np.transpose(getattr(terms, name)) for terms in (measured, measured.ci95))
         values.append((scale * value).T.tolist())
         widths.append((scale * np.hypot(np.hypot(width, missed), doubt * value)).T.tolist())
     shares = doubt.tolist() if doubt.any() else []
-    further, unsure = _further_in_true_newtons(found, float(scale.mean()), float(doubt.max()))
+    further, unsure = _further_in_true_newtons(measured, float(scale.mean()), float(doubt.max()))
     terms, ci95 = Terms(*values, **further), Terms(*widths, **unsure)
-    return replace(found, **vars(terms), ci95=ci95, force_doubt=shares)
+    return replace(measured, **vars(terms), ci95=ci95, force_doubt=shares)
 
 
 def arm_alone(totals: Impedance, axes: Sequence[Axis]) -> Impedance:

@@ -10,42 +10,44 @@ from scipy import linalg
 
 from app.analysis.activation import Prior, Shape
 from app.analysis.impedance.regression import Regression
-from app.analysis.impedance.responses import Movement, Response
+from app.analysis.impedance.responses import ArmResponse, HandMovement
 from app.analysis.jackknife import Solution, solve
 from app.analysis.recording import Array
 
 NUDGE = 1e-4  # of a prior's spread, for a slope
 SETTLED = 0.5  # a step that gains less, in whitened squares, is the last
-Kind = TypeVar("Kind", bound=Response)
+Kind = TypeVar("Kind", bound=ArmResponse)
 
 
 @dataclass(frozen=True)
 class Candidate:
     """Some responses, with the gains that suit this shape best."""
 
-    responses: tuple[Response, ...]
+    responses: tuple[ArmResponse, ...]
     shape: Shape
-    gains: dict[Response, Array]
+    gains: dict[ArmResponse, Array]
     cost: float  # twice the negative log evidence, but for a constant and the responses' prices
     left: Array  # whitened, with the rows of the gains' priors
     design: Array  # likewise
 
     @property
     def priors(self) -> dict[str, Prior]:
-        return {name: one for own in self.responses for name, one in own.priors.items()}
+        return {
+            name: prior for response in self.responses for name, prior in response.priors.items()
+        }
 
     def find(self, kind: type[Kind]) -> Kind | None:
         """Its first response of that kind."""
         return next((response for response in self.responses if isinstance(response, kind)), None)
 
-    def force(self, response: Response) -> Array:
+    def force(self, response: ArmResponse) -> Array:
         """That of one of its responses, with a column for each axis."""
         mixed = response.mixing(self.shape) @ self.gains[response]
         return np.asarray(response.signals(self.shape) @ mixed.T)
 
 
-class Candidates:
-    def __init__(self, regression: Regression, movement: Movement) -> None:
+class ModelFitter:
+    def __init__(self, regression: Regression, movement: HandMovement) -> None:
         self._regression, self._movement = regression, movement
         self._averaging = [axis.windows.of_every(movement.step) for axis in regression.axes]
         self._renew()
@@ -95,13 +97,13 @@ class Candidates:
         """What mass, damping, stiffness and friction cannot take up."""
         return np.asarray(white - self._basis @ (self._basis.T @ white))
 
-    def _columns(self, response: Response, shape: Shape) -> Array:
+    def _columns(self, response: ArmResponse, shape: Shape) -> Array:
         """Whitened, with one for each gain."""
         signals = response.signals(shape)
         each = zip(self._regression.axes, self._averaging, response.mixing(shape), strict=True)
         return np.vstack([axis.whiten_means(mean @ signals) @ mix for axis, mean, mix in each])
 
-    def _whitened(self, response: Response, shape: Shape) -> tuple[Array, Array]:
+    def _whitened(self, response: ArmResponse, shape: Shape) -> tuple[Array, Array]:
         """Whitened, and then also apart."""
         key = response, *(shape[name] for name in response.priors)
         if key not in self._known:
@@ -109,14 +111,17 @@ class Candidates:
             self._known[key] = white, self._apart(white)
         return self._known[key]
 
-    def at(self, responses: tuple[Response, ...], shape: Shape) -> Candidate:
+    def at(self, responses: tuple[ArmResponse, ...], shape: Shape) -> Candidate:
         if not responses:
             nothing = self._basis[:, :0]
             return Candidate((), {}, {}, float(self._rest @ self._rest), self._rest, nothing)
         blocks = [self._whitened(response, shape)[1] for response in responses]
         widths = [block.shape[1] for block in blocks]
         weights = np.concatenate(
-            [np.ones(width) / own.spreads for own, width in zip(responses, widths, strict=True)]
+            [
+                np.ones(width) / response.spreads
+                for response, width in zip(responses, widths, strict=True)
+            ]
         )
         held = np.flatnonzero(weights)
         design = np.vstack([np.hstack(blocks), np.diag(weights)[held]])
@@ -124,28 +129,30 @@ class Candidates:
         gram += np.diag(1e-12 * np.diag(gram) + 1e-30)
         gains = np.linalg.solve(gram, design.T @ outcome)
         left = outcome - design @ gains
-        priors = {name: one for own in responses for name, one in own.priors.items()}
+        priors = {name: prior for response in responses for name, prior in response.priors.items()}
         cost = left @ left + sum(((shape[n] - p.usual) / p.spread) ** 2 for n, p in priors.items())
         # Many small gains pay for their freedom.
         cost += np.linalg.slogdet(gram[np.ix_(held, held)])[1] - 2 * np.log(weights[held]).sum()
         each = dict(zip(responses, np.split(gains, np.cumsum(widths)[:-1]), strict=True))
         return Candidate(responses, {n: shape[n] for n in priors}, each, float(cost), left, design)
 
-    def best_gain(self, given: Response, tried: Sequence[tuple[Response, Shape]]) -> float:
+    def best_gain(self, given: ArmResponse, tried: Sequence[tuple[ArmResponse, Shape]]) -> float:
         """The most that any one of these explains beside `given`. It whitens them all at once."""
         tried = [(given, {}), *tried]
         signals = [response.signals(shape) for response, shape in tried]
-        together, ends = np.hstack(signals), np.cumsum([own.shape[1] for own in signals])[:-1]
+        together, ends = np.hstack(signals), np.cumsum([block.shape[1] for block in signals])[:-1]
         mixing = [response.mixing(shape) for response, shape in tried]
         white = []
         for i, axis in enumerate(self._regression.axes):
             parts = np.hsplit(axis.whiten_means(self._averaging[i] @ together), ends)
-            white.append(np.hstack([own @ mix[i] for own, mix in zip(parts, mixing, strict=True)]))
+            white.append(
+                np.hstack([block @ mix[i] for block, mix in zip(parts, mixing, strict=True)])
+            )
         columns = np.column_stack([self._apart(np.vstack(white)), self._rest])
         first, *others = np.cumsum([mix.shape[2] for mix in mixing])
         gram = columns.T @ columns
-        own = gram[:first, :first] + np.diag(given.spreads**-2.0)
-        gram -= gram[:first].T @ np.linalg.solve(own, gram[:first])
+        given_gram = gram[:first, :first] + np.diag(given.spreads**-2.0)
+        gram -= gram[:first].T @ np.linalg.solve(given_gram, gram[:first])
         blocks = (slice(*pair) for pair in pairwise([first, *others]))
         return max(float(gram[b, -1] @ np.linalg.lstsq(gram[b, b], gram[b, -1])[0]) for b in blocks)
 
@@ -154,9 +161,12 @@ class Candidates:
         shape, slopes = candidate.shape, np.zeros((len(self._rest), len(candidate.shape)))
         for k, (name, prior) in enumerate(candidate.priors.items()):
             nudged = {**shape, name: shape[name] + NUDGE * prior.spread}
-            for own, gains in candidate.gains.items():
-                if name in own.priors:
-                    moved = self._whitened(own, nudged)[apart] - self._whitened(own, shape)[apart]
+            for response, gains in candidate.gains.items():
+                if name in response.priors:
+                    moved = (
+                        self._whitened(response, nudged)[apart]
+                        - self._whitened(response, shape)[apart]
+                    )
                     slopes[:, k] += moved @ gains / NUDGE
         return slopes
 
@@ -192,7 +202,7 @@ class Candidates:
 
     def columns(self, candidate: Candidate) -> Array:
         """Whitened: one for each gain, and then for each unknown of the shape."""
-        gains = [self._whitened(own, candidate.shape)[0] for own in candidate.responses]
+        gains = [self._whitened(response, candidate.shape)[0] for response in candidate.responses]
         return np.hstack([*gains, self._slopes(candidate, apart=False)])
 
     def solution(self, candidate: Candidate) -> Solution:
@@ -210,7 +220,7 @@ class Candidates:
 
     def half_widths(
         self, candidate: Candidate, solution: Solution
-    ) -> tuple[dict[Response, Array], dict[str, float]]:
+    ) -> tuple[dict[ArmResponse, Array], dict[str, float]]:
         """Of the gains and of the shape, out of its solution."""
         ends = np.cumsum([len(gains) for gains in candidate.gains.values()], dtype=int)
         *gains, moves = np.split(solution.half_widths[self._regression.design.shape[1] :], ends)

@@ -82,8 +82,8 @@ def _solved(shaking: Shaking) -> tuple[Regression, list[Array]]:
 
 def _reaching(problem: Regression, widths: list[Array], other: Solution) -> list[Array]:
     """Intervals that reach from this answer to the far side of another."""
-    own = problem.solution.values
-    far = np.abs(own - other.values[: len(own)]) + other.half_widths[: len(own)]
+    chosen = problem.solution.values
+    far = np.abs(chosen - other.values[: len(chosen)]) + other.half_widths[: len(chosen)]
     return [np.maximum(*pair) for pair in zip(widths, problem.blocks(far), strict=True)]
 
 

@@ -165,8 +165,8 @@ def _problems(fit: Fit, force: Array, rotary: bool) -> list[str]:
         REFLEX: fit.reflex > MOST_REFLEX and not vague_mass,
         MISFIT: fit.misfit > MOST_MISFIT,
     }
-    if found := [advice for advice, holds in causes.items() if holds]:
-        return found
+    if reasons := [advice for advice, holds in causes.items() if holds]:
+        return reasons
     vague_stiffness = not np.linalg.norm(ci95.stiffness_N_m) <= WIDEST * fit.stiffness_size
     if vague_mass or (vague_stiffness and not fit.springless):
         return [ENTANGLED if terms.more_than_a_spring and not vague_mass else UNCERTAIN]

@@ -60,9 +60,12 @@ class AxisWindows:
     """The windows in which one axis slides."""
 
     def __init__(
-        self, motion: Kinematics, axis: int, creep: float = CREEP_SHARE,
+        self,
+        motion: Kinematics,
+        axis: int,
+        creep: float = CREEP_SHARE,
         known: NDArray[np.bool_] | bool = True,
-    ) -> None:  # fmt: skip
+    ) -> None:
         """`creep` may be 0 to take every speed; an axis that sticks keeps the usual threshold.
         `known` is false for the samples in which the stage's own forces are not."""
         sticks = np.mean(motion.velocity[:, axis] == 0) >= NEVER_STILL

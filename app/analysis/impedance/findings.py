@@ -9,18 +9,18 @@ import numpy as np
 
 from app.analysis.activation import Shape
 from app.analysis.impedance import tremor
-from app.analysis.impedance.candidates import Candidate, Candidates
+from app.analysis.impedance.candidates import Candidate, ModelFitter
 from app.analysis.impedance.regression import Regression
 from app.analysis.impedance.responses import (
+    ArmResponse,
     Bridges,
     LinearReflex,
     OneWayReflex,
     Relaxing,
-    Response,
     ShortRange,
     symmetric,
 )
-from app.analysis.impedance.supports import Grip, Trunk
+from app.analysis.impedance.supports import SoftGrip, Trunk
 from app.analysis.impedance.terms import OneWay, Reflex
 from app.analysis.recording import Array
 
@@ -35,7 +35,7 @@ SHAPE_DOUBT = {
     "log trunk": 0.3,
 }
 # Of what allowing for a response changes in mass, damping and stiffness.
-CHANGE_DOUBT: dict[type[Response], float] = {OneWayReflex: 0.1, LinearReflex: 0.1, Trunk: 0.1}
+CHANGE_DOUBT: dict[type[ArmResponse], float] = {OneWayReflex: 0.1, LinearReflex: 0.1, Trunk: 0.1}
 # Of the stiffness, where it includes short-range stiffness. It is then the slope for a movement
 # smaller than the shaking, and how muscle gives way on the way there is not known. Beside
 # a grip and a reflex, short-range stiffness may have gone unnoticed, so this holds there too.
@@ -59,11 +59,11 @@ class Separated:
 
 
 def _softest_grip(model: Candidate) -> float:
-    grip = model.find(Grip)
+    grip = model.find(SoftGrip)
     return float(np.linalg.eigvalsh(grip.stiffness(model.gains[grip]))[0]) if grip else math.inf
 
 
-def _form_doubt(fit: Candidates, model: Candidate, kinds: Sequence[type[Response]]) -> Array:
+def _form_doubt(fit: ModelFitter, model: Candidate, kinds: Sequence[type[ArmResponse]]) -> Array:
     values = fit.tissue(model)
     doubts = [0 * values]
     for kind in kinds:
@@ -73,13 +73,13 @@ def _form_doubt(fit: Candidates, model: Candidate, kinds: Sequence[type[Response
     return np.asarray(np.linalg.norm(doubts, axis=0))
 
 
-def _split(fit: Candidates, model: Candidate) -> Candidate:
+def _split(fit: ModelFitter, model: Candidate) -> Candidate:
     """The same model, with its short-range stiffness taken out of the regression's stiffness."""
     responses = (r.apart() if isinstance(r, ShortRange) else r for r in model.responses)
     return fit.at(tuple(responses), model.shape)
 
 
-def _reflex(gains: dict[Response, Array], shape: Shape, model: Candidate, axes: int) -> Reflex:
+def _reflex(gains: dict[ArmResponse, Array], shape: Shape, model: Candidate, axes: int) -> Reflex:
     """From the model's own gains and shape, or else from their half-widths."""
     widths, one_way = gains is not model.gains, []
     muscles = [response for response in gains if isinstance(response, OneWayReflex)]
@@ -97,7 +97,7 @@ def _reflex(gains: dict[Response, Array], shape: Shape, model: Candidate, axes: 
 
 
 def _further(
-    model: Candidate, gain_widths: dict[Response, Array], shape_widths: Shape, axes: int
+    model: Candidate, gain_widths: dict[ArmResponse, Array], shape_widths: Shape, axes: int
 ) -> dict[str, tuple[Any, Any]]:
     """The further fields of `Terms`, each with its half-widths."""
     gains, shape, entries = model.gains, model.shape, symmetric(axes)
@@ -108,7 +108,7 @@ def _further(
         fields["short_range_stiffness_N_m"] = entries @ gains[spring], entries @ widths[spring]
     if relaxing := model.find(Relaxing):
         fields["relaxing_stiffness_N_m"] = entries @ gains[relaxing], entries @ widths[relaxing]
-    if grip := model.find(Grip):
+    if grip := model.find(SoftGrip):
         stiffness, width = grip.stiffness(gains[grip]), grip.half_widths(gains[grip], widths[grip])
         fields["grip_N_m"] = stiffness, np.hypot(width, GRIP_DOUBT * stiffness)
     if model.find(Trunk):
@@ -123,7 +123,7 @@ def _further(
 
 def findings(
     regression: Regression,
-    fit: Candidates,
+    fit: ModelFitter,
     model: Candidate,
     rivals: Sequence[Candidate],
     first: Candidate,
@@ -136,7 +136,9 @@ def findings(
     split = [fit.tissue(_split(fit, rival)) for rival in rivals if may_split]
     model = fit.tuned(fit.adopt(fit.tuned(model, 10)), 10)
 
-    def solved(model: Candidate, others: list[Array], doubted: list[type[Response]]) -> Separated:
+    def solved(
+        model: Candidate, others: list[Array], doubted: list[type[ArmResponse]]
+    ) -> Separated:
         solution, values = fit.solution(model), fit.tissue(model)
         rival = np.max([0 * values, *(np.abs(other - values) for other in others)], axis=0)
         parts = solution.half_widths[: len(values)], rival, _form_doubt(fit, model, doubted)

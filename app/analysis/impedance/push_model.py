@@ -92,7 +92,7 @@ class PushModel:
         self._chosen = self._factor(self._log_penalties)
 
     def _likeliest(self, deviance: Callable[[Array], float]) -> Array:
-        return np.array([_least(lambda one: deviance(np.array([one])))])
+        return np.array([_least(lambda penalty: deviance(np.array([penalty])))])
 
     def _coefficients(self, columns: Array) -> Array:
         return np.asarray(lapack.dpbtrs(self._chosen, self._projected(columns * self._root))[0])
@@ -141,8 +141,8 @@ class TremblingPush(PushModel):
     def _likeliest(self, deviance: Callable[[Array], float]) -> Array:
         """One after the other, since they lie at different frequencies."""
         tremor = self._log_penalties[1]
-        push = _least(lambda one: deviance(np.array([one, tremor, tremor])))
-        tremor = _least(lambda one: deviance(np.array([push, one, one])))
+        push = _least(lambda penalty: deviance(np.array([penalty, tremor, tremor])))
+        tremor = _least(lambda penalty: deviance(np.array([push, penalty, penalty])))
         return np.array([push, tremor, tremor])
 
     def slow_part(self, values: Array) -> Array:

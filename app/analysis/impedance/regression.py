@@ -53,8 +53,8 @@ class AxisRegression:
         motion, windows, force = shaking.motion, shaking.windows[i], shaking.force[:, i]
         self.windows, self._force, self._held = windows, force, held
         self._known = windows.mean(shaking.known[:, i])
-        own = [shaking.friction(i), np.ones(len(motion.position))]
-        signals = [*motion.acceleration.T, *motion.velocity.T, *motion.position.T, *own]
+        rail_terms = [shaking.friction(i), np.ones(len(motion.position))]
+        signals = [*motion.acceleration.T, *motion.velocity.T, *motion.position.T, *rail_terms]
         if held:  # the spline would otherwise take up the extra friction near standstill
             signals.append(windows.slowness)
         self._regressors = np.column_stack([windows.mean(signal) for signal in signals])
@@ -190,7 +190,7 @@ class Regression:
         lags = [round(seconds / self.motion.dt) for seconds in REFLEX_DELAYS_S]
         # One at a time, because together they would be most of a long recording's memory.
         delayed = (position.take(np.maximum(rows - lag, 0), axis=0) for lag in lags)
-        designs = (self._extended([one.whiten_extra(x) for one in self.axes]) for x in delayed)
+        designs = (self._extended([axis.whiten_extra(x) for axis in self.axes]) for x in delayed)
         tried = ((_smoothing(design, self._force), design) for design in designs)
         (smoothing, left), design = min(tried, key=lambda pair: pair[0][1])
         plain = _smoothing(self.design, self._force)

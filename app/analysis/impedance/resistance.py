@@ -42,17 +42,17 @@ def _by_direction(arm: Impedance) -> tuple[Array, Array]:
     doubts = LENGTH_M * np.array(unsure.position_gain_N_m)
     doubts += SPEED_M_S * np.array(unsure.velocity_gain_Ns_m)
     forces, widths = np.tensordot(gains, pairs), np.tensordot(doubts, np.abs(pairs))
-    for one, width in zip(reflex.one_way, unsure.one_way, strict=True):
-        along = np.cos(np.radians(_DEGREES - one.direction_deg))
+    for muscle, width in zip(reflex.one_way, unsure.one_way, strict=True):
+        along = np.cos(np.radians(_DEGREES - muscle.direction_deg))
         speed = np.maximum(SPEED_M_S * along, 0)
         length = np.maximum(LENGTH_M * along, 0)
         force = np.maximum(
-            one.gain_Ns_m * (speed - one.threshold_m_s) + one.length_gain_N_m * length, 0
+            muscle.gain_Ns_m * (speed - muscle.threshold_m_s) + muscle.length_gain_N_m * length, 0
         )
         doubts = [
-            width.gain_Ns_m * np.maximum(speed - one.threshold_m_s, 0),
+            width.gain_Ns_m * np.maximum(speed - muscle.threshold_m_s, 0),
             width.length_gain_N_m * length,
-            np.full_like(force, one.gain_Ns_m * min(width.threshold_m_s, SPEED_M_S)),
+            np.full_like(force, muscle.gain_Ns_m * min(width.threshold_m_s, SPEED_M_S)),
         ]
         forces += force * along
         widths = np.hypot(widths, np.linalg.norm(doubts, axis=0) * along * (force > 0))
@@ -62,4 +62,4 @@ def _by_direction(arm: Impedance) -> tuple[Array, Array]:
 def mean_resistance(arms: list[Impedance]) -> tuple[float, float]:
     """A muscle that is unlike the model errs alike at each point, so the interval stays as wide."""
     each = [*map(Resistance.of, arms)]
-    return fmean(one.force_N for one in each), fmean(one.ci95_N for one in each)
+    return fmean(reflex.force_N for reflex in each), fmean(reflex.ci95_N for reflex in each)

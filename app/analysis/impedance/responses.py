@@ -50,7 +50,7 @@ MUSCLE_STARTS = (
 )
 
 
-class Movement:
+class HandMovement:
     """The hand's, on a grid that is fine enough for forces as smooth as these."""
 
     def __init__(self, motion: Kinematics) -> None:
@@ -104,7 +104,7 @@ def _worn_away(steps: Array, worn: Array) -> Array:
     return np.asarray(lapack.dtbtrs(bands, gained, uplo="L")[0])
 
 
-def faded(movement: Movement, reach_m: float = math.inf, fade_s: float = math.inf) -> Array:
+def faded(movement: HandMovement, reach_m: float = math.inf, fade_s: float = math.inf) -> Array:
     """The stretch z of a spring that gives way: dz = dx - z·(|dx| / reach + dt / fade)."""
     steps = np.diff(movement.position, axis=0, prepend=movement.position[:1])
     worn = np.linalg.norm(steps, axis=1) / reach_m + movement.dt / fade_s
@@ -116,13 +116,13 @@ def _rise(shape: Shape) -> Shape:
     return dict(zip(ACTIVATION, (shape[name] for name in RISE), strict=True))
 
 
-class Response(ABC):
+class ArmResponse(ABC):
     """Its force on axis i is `signals @ mixing[i] @ gains`."""
 
     priors: dict[str, Prior]
     spreads: Array = np.array(math.inf)  # of the gains, where they are expected to be small
 
-    def __init__(self, movement: Movement) -> None:
+    def __init__(self, movement: HandMovement) -> None:
         self._movement = movement
 
     @abstractmethod
@@ -139,8 +139,8 @@ class Response(ABC):
         return bool(np.trace(symmetric(self._movement.axes) @ gains) > 0)
 
 
-class OneWayReflex(Response):
-    def __init__(self, movement: Movement, number: int) -> None:
+class OneWayReflex(ArmResponse):
+    def __init__(self, movement: HandMovement, number: int) -> None:
         super().__init__(movement)
         self.way, self.threshold, speed = f"way {number}", f"threshold {number}", movement.speed
         self.priors = MUSCLE | {
@@ -172,7 +172,7 @@ class OneWayReflex(Response):
         return bool(gains[0] > 0)
 
 
-class LinearReflex(Response):
+class LinearReflex(ArmResponse):
     priors = ACTIVATION
 
     def signals(self, shape: Shape) -> Array:
@@ -180,14 +180,14 @@ class LinearReflex(Response):
         return movement.activated(np.hstack([movement.position, movement.velocity]), shape)
 
     def mixing(self, shape: Shape) -> Array:
-        return np.array([np.kron(np.eye(2), own) for own in super().mixing(shape)])
+        return np.array([np.kron(np.eye(2), row) for row in super().mixing(shape)])
 
     def possible(self, gains: Array, shape: Shape) -> bool:
         position, velocity = np.split(gains, 2)
         position, velocity = position * self._movement.size, velocity * self._movement.speed
         # Either gain may be lost in the other's error, but neither may clearly help the movement.
         mixtures = position + velocity / 3, velocity + position / 3
-        return all(Response.possible(self, gains, shape) for gains in mixtures)
+        return all(ArmResponse.possible(self, gains, shape) for gains in mixtures)
 
 
 class QuickLinearReflex(LinearReflex):
@@ -202,10 +202,10 @@ class QuickLinearReflex(LinearReflex):
         return [{**super().starts()[0], "log rise hertz": math.log(10.0), "rise damping": 1.5}]
 
 
-class ShortRange(Response):
+class ShortRange(ArmResponse):
     """A spring that gives way over a few millimetres of movement in any direction."""
 
-    def __init__(self, movement: Movement, is_apart: bool = False) -> None:
+    def __init__(self, movement: HandMovement, is_apart: bool = False) -> None:
         super().__init__(movement)
         self.is_apart, size = is_apart, math.log(movement.size)
         self.priors = {"log reach": Prior(size - 0.4, 0.9, size - 2.2, size + 2.0)}
@@ -223,10 +223,10 @@ class ShortRange(Response):
         return ShortRange(self._movement, is_apart=True)
 
 
-class Bridges(Response):
+class Bridges(ArmResponse):
     """Short-range stiffness as muscles have it: each gives way only as it is stretched itself."""
 
-    def __init__(self, movement: Movement, stiffness_N_m: float) -> None:
+    def __init__(self, movement: HandMovement, stiffness_N_m: float) -> None:
         """`stiffness_N_m` is about the whole arm's."""
         super().__init__(movement)
         size = math.log(movement.size)
@@ -250,7 +250,7 @@ class Bridges(Response):
         return bool(gains.sum() > 0)
 
 
-class Relaxing(Response):
+class Relaxing(ArmResponse):
     """Without it, viscoelastic tissue would pass for a linear reflex."""
 
     priors = {"log fade": Prior(math.log(0.1), 0.7, math.log(QUICKEST_FADE_S), math.log(0.5))}  # noqa: RUF012
@@ -262,11 +262,11 @@ class Relaxing(Response):
         return shape["log fade"] > math.log(QUICKEST_FADE_S) and super().possible(gains, shape)
 
 
-class Posture(Response):
+class Posture(ArmResponse):
     """Like a one-way reflex, it pushes alike on the way out and back. Without it, every limb's
     geometry would pass for one. It is never reported."""
 
-    def __init__(self, movement: Movement, impedance: Sequence[Array]) -> None:
+    def __init__(self, movement: HandMovement, impedance: Sequence[Array]) -> None:
         """`impedance` is about the mass, damping and stiffness."""
         super().__init__(movement)
         self.priors = {}

@@ -79,13 +79,13 @@ def rls_fit(
         np.abs(value - getattr(coupled, name)) + getattr(coupled.ci95, name)
         for value, name in zip(values, MAIN_TERMS, strict=True)
     ]
-    found, unsure = (
-        {name: one.tolist() for name, one in zip(MAIN_TERMS, own, strict=True)}
-        for own in (values, widths)
+    estimates, unsure = (
+        {name: term.tolist() for name, term in zip(MAIN_TERMS, terms, strict=True)}
+        for terms in (values, widths)
     )
     result = replace(  # any reflex or tremor is the coupled fit's
         coupled,
-        **found,
+        **estimates,
         ci95=replace(coupled.ci95, **unsure),
         warnings=[*coupled.warnings, BIASED],
         force_delay_s=delay_s,

@@ -34,7 +34,7 @@ class Drift:
         They scatter about their own mean, so an effect that every training has is no drift.
         """
         fewest, most = DRIFT_SESSIONS
-        alike = [one for one in earlier if one[1] >= SHORTEST_GAP * apart_s][-most:]
+        alike = [change for change in earlier if change[1] >= SHORTEST_GAP * apart_s][-most:]
         if len(alike) < fewest:
             return cls(apart_s=apart_s)
         # Drift grows at most in proportion to the time.

@@ -8,8 +8,8 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 
-from app.analysis.impedance.candidates import Candidate, Candidates
-from app.analysis.impedance.responses import Response
+from app.analysis.impedance.candidates import Candidate, ModelFitter
+from app.analysis.impedance.responses import ArmResponse
 
 MOST_ROUNDS = 8
 RIVAL = 15.0  # in whitened squares: a model that comes within this of the best is not ruled out
@@ -23,15 +23,15 @@ class Search(ABC):
     tuned_starts = 1  # of a new response's starts, so many of the best are tuned
     least_gain = 0.0  # in whitened squares: a start that explains less is given up
 
-    def __init__(self, fit: Candidates) -> None:
+    def __init__(self, fit: ModelFitter) -> None:
         self._fit = fit
 
     @abstractmethod
-    def _offers(self, model: Candidate) -> Iterable[Sequence[Response]]:
+    def _offers(self, model: Candidate) -> Iterable[Sequence[ArmResponse]]:
         """The responses that may come and go. A later group is tried only if no earlier pays."""
 
     @abstractmethod
-    def _price(self, response: Response) -> float:
+    def _price(self, response: ArmResponse) -> float:
         """What it must explain to earn its place, in whitened squares."""
 
     @abstractmethod
@@ -45,7 +45,7 @@ class Search(ABC):
     def _score(self, model: Candidate) -> float:
         return model.cost + sum(map(self._price, model.responses))
 
-    def _with(self, model: Candidate, new: Response) -> Iterator[Candidate]:
+    def _with(self, model: Candidate, new: ArmResponse) -> Iterator[Candidate]:
         responses = (*model.responses, new)
         shapes = dict.fromkeys(tuple({**start, **model.shape}.items()) for start in new.starts())
         starts = [self._fit.at(responses, dict(shape)) for shape in shapes]
@@ -54,13 +54,13 @@ class Search(ABC):
             if start.cost < model.cost - self.least_gain:
                 yield self._fit.tuned(start, self.tuning_steps)
 
-    def _without(self, model: Candidate, old: Response) -> Candidate:
+    def _without(self, model: Candidate, old: ArmResponse) -> Candidate:
         others = tuple(response for response in model.responses if response is not old)
         fewer = self._fit.at(others, model.shape)
         hopeless = fewer.cost > HOPELESS * model.cost
         return fewer if hopeless else self._fit.tuned(fewer, self.tuning_steps)
 
-    def _additions(self, model: Candidate, group: Iterable[Response]) -> list[Candidate]:
+    def _additions(self, model: Candidate, group: Iterable[ArmResponse]) -> list[Candidate]:
         absent = (response for response in group if response not in model.responses)
         return [more for response in absent for more in self._with(model, response)]
 

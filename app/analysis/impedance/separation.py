@@ -9,23 +9,23 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from app.analysis.impedance import tremor
-from app.analysis.impedance.candidates import Candidate, Candidates
+from app.analysis.impedance.candidates import Candidate, ModelFitter
 from app.analysis.impedance.findings import Separated, findings
-from app.analysis.impedance.gripped_candidates import GrippedCandidates
+from app.analysis.impedance.gripped_fitter import GrippedFitter
 from app.analysis.impedance.regression import Regression
 from app.analysis.impedance.responses import (
+    ArmResponse,
     Bridges,
+    HandMovement,
     LinearReflex,
-    Movement,
     OneWayReflex,
     Posture,
     QuickLinearReflex,
     Relaxing,
-    Response,
     ShortRange,
 )
 from app.analysis.impedance.search import Search
-from app.analysis.impedance.supports import Grip, Support
+from app.analysis.impedance.supports import ArmSupport, SoftGrip
 from app.control.stage import Axis
 
 # In whitened squares, of which chance gives a response up to about 20.
@@ -42,7 +42,7 @@ MOST_SETTLINGS = 4
 SETTLED_NOISE = 0.85  # once the noise falls to no less than this share, the push has been learnt
 
 
-def _one_of(forms: Sequence[Response], model: Candidate) -> Sequence[Response]:
+def _one_of(forms: Sequence[ArmResponse], model: Candidate) -> Sequence[ArmResponse]:
     """These are forms of one thing, so a model that has one is offered no other."""
     return [form for form in forms if form in model.responses] or forms
 
@@ -53,13 +53,13 @@ class _ArmSearch(Search):
     def __init__(self, regression: Regression, axes: Sequence[Axis]) -> None:
         """A grip can be told only from a stage that is known, so it needs the `axes`."""
         self._regression = regression
-        self._movement = movement = Movement(regression.motion)
-        self._gripped = GrippedCandidates(regression, movement, axes) if axes else None
-        super().__init__(self._gripped or Candidates(regression, movement))
+        self._movement = movement = HandMovement(regression.motion)
+        self._gripped = GrippedFitter(regression, movement, axes) if axes else None
+        super().__init__(self._gripped or ModelFitter(regression, movement))
         impedance = regression.blocks(regression.solution.values)[:3]
         self._posture = Posture(movement, impedance)
         self._muscles = OneWayReflex(movement, 1), OneWayReflex(movement, 2)
-        self._yielding: list[Response] = [ShortRange(movement)]
+        self._yielding: list[ArmResponse] = [ShortRange(movement)]
         if movement.axes == 2:
             self._yielding.append(Bridges(movement, float(np.linalg.norm(impedance[2]))))
         self._supports = self._gripped.supports if self._gripped else []
@@ -71,29 +71,29 @@ class _ArmSearch(Search):
         tried = [(response, start) for response in responses for start in response.starts()]
         return bool(self._hertz) or self._fit.best_gain(self._posture, tried) > HINT
 
-    def _offers(self, model: Candidate) -> Iterator[Sequence[Response]]:
+    def _offers(self, model: Candidate) -> Iterator[Sequence[ArmResponse]]:
         held = [muscle for muscle in self._muscles if muscle in model.responses]
         spare = [muscle for muscle in self._muscles if muscle not in held][:1]
         yielding = _one_of(self._yielding, model)
         lagging = [self._lagging[0], *_one_of(self._lagging[1:], model)]
         # Beside a grip, the lagging responses can stand in for almost anything, so they come last.
-        early, late = ([], lagging) if model.find(Grip) else (lagging, [])
+        early, late = ([], lagging) if model.find(SoftGrip) else (lagging, [])
         yield [*held, *spare, *yielding, *self._supports, *early]
         yield late
 
-    def _price(self, response: Response) -> float:
+    def _price(self, response: ArmResponse) -> float:
         """Tissue wins a tie with a linear reflex, which has twice the gains."""
         shares = {Posture: 0.0, LinearReflex: 1.25, QuickLinearReflex: 1.75}
         price = max(PRICE, PRICE_SHARE * len(self._regression.outcome) / 1.5)
         return price * shares.get(type(response), 1.0)
 
     def _score(self, model: Candidate) -> float:
-        gripped_reflex = model.find(Grip) and model.find(OneWayReflex)
+        gripped_reflex = model.find(SoftGrip) and model.find(OneWayReflex)
         surcharge = GRIPPED_REFLEX * self._price(self._muscles[0]) if gripped_reflex else 0.0
         return super()._score(model) + surcharge
 
-    def _lags_clearly(self, model: Candidate, lagging: Response) -> bool:
-        gripped = model.find(Grip) is not None
+    def _lags_clearly(self, model: Candidate, lagging: ArmResponse) -> bool:
+        gripped = model.find(SoftGrip) is not None
         if isinstance(lagging, Relaxing) and not gripped:
             return True
         needed = self._regression.whitened_squares(LEAST_LINEAR * self._regression.force_rms)
@@ -104,7 +104,7 @@ class _ArmSearch(Search):
     def _is_sound(self, model: Candidate) -> bool:
         force_rms = self._regression.force_rms
         stiffness = self._regression.blocks(self._fit.tissue(model))[2]
-        sized = [r for r in model.responses if not isinstance(r, Posture | Support)]
+        sized = [r for r in model.responses if not isinstance(r, Posture | ArmSupport)]
         return bool(
             np.trace(stiffness) * self._movement.size > -MOST_PUSHING * force_rms
             and all(r.possible(gains, model.shape) for r, gains in model.gains.items())

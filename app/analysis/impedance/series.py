@@ -21,7 +21,7 @@ import numpy as np
 from scipy import fft
 
 from app.analysis.impedance.equations import Kinematics
-from app.analysis.impedance.responses import Movement
+from app.analysis.impedance.responses import HandMovement
 from app.analysis.recording import Array
 from app.analysis.stage.rail_model import Spectrum
 from app.control.stage import Axis
@@ -54,7 +54,7 @@ def times(matrices: Spectrum, vectors: Spectrum) -> Spectrum:
 
 
 @dataclass(frozen=True)
-class HeldArm:
+class GrippedArm:
     """An arm and its grip, in the motors' newtons."""
 
     impedance: Array  # the mass, damping and stiffness, without the stage's
@@ -63,27 +63,27 @@ class HeldArm:
     responses_N: Array  # their force in the arm, with a row for each axis
 
     @classmethod
-    def usual(cls, movement: Movement, grip_N_m: float) -> "HeldArm":
+    def usual(cls, movement: HandMovement, grip_N_m: float) -> "GrippedArm":
         unit = np.eye(movement.axes)
         impedance = np.multiply.outer(USUAL_ARM, unit)
         return cls(impedance, unit / grip_N_m, USUAL_LAG_S, 0 * movement.position.T)
 
-    def towards(self, goal: "HeldArm", share: float) -> "HeldArm":
+    def towards(self, goal: "GrippedArm", share: float) -> "GrippedArm":
         """Go part of the way to another, but never as far as an arm that would ring for ever."""
         pairs = zip(vars(self).values(), vars(goal).values(), strict=True)
         impedance, compliance, lag_s, responses = (old + share * (new - old) for old, new in pairs)
         impedance = np.array([*map(at_least, impedance, LEAST_ARM)])
-        return HeldArm(impedance, at_least(compliance, 0.0), lag_s, responses)
+        return GrippedArm(impedance, at_least(compliance, 0.0), lag_s, responses)
 
 
-class Series:
+class GripSeries:
     """One solution of the equations above.
 
     Forces in the arm are on the movement's grid. What the handle feels has a value for every
     `felt_step` samples of the recording.
     """
 
-    def __init__(self, motion: Kinematics, movement: Movement, axes: Sequence[Axis]) -> None:
+    def __init__(self, motion: Kinematics, movement: HandMovement, axes: Sequence[Axis]) -> None:
         self._movement, self._count = movement, len(movement.position)
         self._thinning = max(round(FELT_GRID_S / movement.dt), 1)
         self.felt_step = self._thinning * movement.step
@@ -98,7 +98,7 @@ class Series:
         rails = [(axis.mass_kg, axis.damping_Ns_m, 0.0) for axis in axes]
         self.stage = np.array([np.diag(term) for term in np.transpose(rails)])
         self._mount_handle(motion, axes, hertz)
-        self.hold(HeldArm.usual(movement, math.inf))
+        self.hold(GrippedArm.usual(movement, math.inf))
 
     def _mount_handle(self, motion: Kinematics, axes: Sequence[Axis], hertz: Array) -> None:
         """The flex in `motion` was worked out for a rigid arm, so start from the carriages."""
@@ -132,7 +132,7 @@ class Series:
         )
         return np.asarray(signals[..., : math.ceil(self._count / self._thinning)])
 
-    def hold(self, arm: HeldArm) -> None:
+    def hold(self, arm: GrippedArm) -> None:
         """Solve for this arm, and let the movement follow its hand."""
         self.arm, self.is_rigid = arm, not arm.compliance_m_N.any()
         self.impedance: Spectrum = np.tensordot(arm.impedance, self._powers, (0, 0))

@@ -43,7 +43,8 @@ class Shaking:
             return cls(motion, windows, force, 0 * motion.position, axes, [])
         windows = [AxisWindows(motion, i, known=on.known) for i, on in enumerate(rails)]
         force, known = (
-            np.column_stack(own) for own in zip(*((on.motor, on.pull) for on in rails), strict=True)
+            np.column_stack(columns)
+            for columns in zip(*((on.motor, on.pull) for on in rails), strict=True)
         )
         return cls(motion, windows, force, known, axes, rails)
 

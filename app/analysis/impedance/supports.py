@@ -6,8 +6,8 @@ from abc import abstractmethod
 import numpy as np
 
 from app.analysis.activation import Prior, Shape
-from app.analysis.impedance.responses import Movement, Response, symmetric
-from app.analysis.impedance.series import USUAL_LAG_S, Series, at_least, inverse, times
+from app.analysis.impedance.responses import ArmResponse, HandMovement, symmetric
+from app.analysis.impedance.series import USUAL_LAG_S, GripSeries, at_least, inverse, times
 from app.analysis.recording import Array
 from app.analysis.stage.rail_model import Spectrum
 
@@ -18,10 +18,10 @@ LEAST_TRUNK_GAIN = 0.3  # less would be a shoulder of over 20 kg
 ELBOW_KG = 2.0  # the part of the arm that both ends drag along
 
 
-class Support(Response):
+class ArmSupport(ArmResponse):
     """Its force follows from the present solution of the series, at each frequency."""
 
-    def __init__(self, movement: Movement, series: Series) -> None:
+    def __init__(self, movement: HandMovement, series: GripSeries) -> None:
         super().__init__(movement)
         self._series = series
 
@@ -37,10 +37,10 @@ class Support(Response):
         return np.eye(axes * gains).reshape(-1, axes, gains).transpose(1, 0, 2)
 
 
-class Grip(Support):
+class SoftGrip(ArmSupport):
     """Its gains are the entries of the compliance."""
 
-    def __init__(self, movement: Movement, series: Series) -> None:
+    def __init__(self, movement: HandMovement, series: GripSeries) -> None:
         super().__init__(movement, series)
         self._entries = symmetric(movement.axes)
         lag = Prior(math.log(USUAL_LAG_S), 0.5, math.log(0.002), math.log(0.05))
@@ -66,7 +66,7 @@ class Grip(Support):
         return np.asarray(np.linalg.norm(slopes * widths[:, None, None], axis=0))
 
 
-class Trunk(Support):
+class Trunk(ArmSupport):
     """The shoulder is a mass on a spring, which the muscles and the elbow's inertia pull along.
 
     The hand moves the elbow only along the forearm, which is the arm's heaviest direction. How

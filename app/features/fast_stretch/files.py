@@ -4,8 +4,8 @@ from dataclasses import asdict, replace
 
 from app.analysis.files.load import Loaded
 from app.analysis.impedance.fitting import FitOptions
-from app.features.fast_stretch.analysis.fit import fit_stretches
 from app.feature import Judgement
+from app.features.fast_stretch.analysis.fit import fit_stretches
 from app.features.fast_stretch.sections import section
 
 

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from app.analysis.impedance.fitting import FitOptions
-from app.features.fast_stretch.analysis.fit import METHOD, fit_stretches
 from app.clinic.arm_history import ArmHistory
 from app.clinic.prescription import Prescription
 from app.clinic.programme import Step
@@ -11,6 +10,7 @@ from app.clinic.results import EventKind, Known
 from app.engine.samples import Samples
 from app.errors import ArmloopError
 from app.features.fast_stretch.activity import Ramps, ramp_seconds
+from app.features.fast_stretch.analysis.fit import METHOD, fit_stretches
 from app.features.fast_stretch.result import FastStretchResult
 from app.features.fast_stretch.settings import FAST_STRETCH, Settings
 from app.language import phrase, to_patient

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from app.features.fast_stretch.analysis.resistance import StretchResistance
 from app.clinic.results import Judged
+from app.features.fast_stretch.analysis.resistance import StretchResistance
 from app.features.fast_stretch.settings import CHOICES
 
 

@@ -32,8 +32,8 @@ class Comparison:
     @classmethod
     def within(cls, session: Session) -> "Comparison":
         """By today's rule, which always allows for drift, and never for another patient's."""
-        own = None if session.reassigned else session.scatter.drift
-        scatter = replace(session.scatter, drift=own or Drift())
+        learnt = None if session.reassigned else session.scatter.drift
+        scatter = replace(session.scatter, drift=learnt or Drift())
         return cls.of(session.reliable(Phase.PRE), session.reliable(Phase.POST), scatter)
 
     @classmethod
@@ -80,8 +80,8 @@ class Comparison:
 
 def between_days(session: Session) -> Scatter:
     """Nothing shows the drift from day to day, so it is at least a restless arm's."""
-    own = session.scatter.drift or Drift()
-    return replace(session.scatter, drift=max(Drift(), own, key=lambda drift: drift.deviation))
+    learnt = session.scatter.drift or Drift()
+    return replace(session.scatter, drift=max(Drift(), learnt, key=lambda drift: drift.deviation))
 
 
 def session_change(session: Session) -> tuple[float, float] | None:

@@ -30,13 +30,13 @@ def _figures(arm: Impedance) -> Iterator[tuple[str, str, float | None, float | N
 
     def mean(name: str, unit: str, parts: Sequence[Any], key: str) -> Any:
         matrices = both(name, unit, parts, key)[2:]
-        return name, unit, *(one and (one[0][0] + one[1][1]) / 2 for one in matrices)
+        return name, unit, *(matrix and (matrix[0][0] + matrix[1][1]) / 2 for matrix in matrices)
 
     reflexes = arm.reflex, unsure.reflex
     yield "reflex_resistance", "N", resistance.force_N, resistance.ci95_N if arm.reflex else None
     yield both("reflex_delay", "s", reflexes, "delay_s")
     for index in range(2):
-        muscles = [one and (*one.one_way, None, None)[index] for one in reflexes]
+        muscles = [reflex and (*reflex.one_way, None, None)[index] for reflex in reflexes]
         for name, unit in (("direction", "deg"), ("gain", "Ns_m"), ("threshold", "m_s")):
             yield both(f"reflex_{index + 1}_{name}", unit, muscles, f"{name}_{unit}")
     for name, unit in (("position_gain", "N_m"), ("velocity_gain", "Ns_m")):
@@ -87,19 +87,26 @@ def rows(session: Session) -> Iterator[tuple[str, Row]]:
 
 def observations(session: Session) -> Iterator[Observation]:
     yield from _observations(session)
-    for one in _observations(session.as_reanalysed) if session.reanalysed else ():
-        yield replace(one, code=f"{one.code}-reanalysed", text=f"{one.text}, re-analysed")
+    for observation in _observations(session.as_reanalysed) if session.reanalysed else ():
+        yield replace(
+            observation,
+            code=f"{observation.code}-reanalysed",
+            text=f"{observation.text}, re-analysed",
+        )
 
 
 def _observations(session: Session) -> Iterator[Observation]:
-    latest = [one for phase in Phase for one in session.measured(phase).values()]
+    latest = [measured for phase in Phase for measured in session.measured(phase).values()]
     yield from map(_stiffness, latest)
-    reliable = [one for one in latest if one.arm.reliable]
-    for one in reliable:
-        code, text = f"{one.phase}-{one.point}", f"point {one.point}, {one.phase}"
+    reliable = [measured for measured in latest if measured.arm.reliable]
+    for measured in reliable:
+        code, text = (
+            f"{measured.phase}-{measured.point}",
+            f"point {measured.point}, {measured.phase}",
+        )
         parts = [
             Part(name.replace("_", "-") + ending, figure, _UCUM[unit])
-            for name, unit, value, width in _figures(one.arm)
+            for name, unit, value, width in _figures(measured.arm)
             for ending, figure in (("", value), ("-ci95", width))
             if figure is not None
         ]
@@ -108,12 +115,12 @@ def _observations(session: Session) -> Iterator[Observation]:
                 f"reflex-like-resistance-{code}",
                 f"Resistance that behaves like a reflex, {text}",
             )
-            own = [part for part in parts[1:] if part.code.startswith("reflex")]
-            yield Observation(*names, "N", Estimate(parts[0].value, parts=own))
-        if tremor := one.arm.tremor:
-            own = [part for part in parts if part.code.startswith("tremor")]
+            components = [part for part in parts[1:] if part.code.startswith("reflex")]
+            yield Observation(*names, "N", Estimate(parts[0].value, parts=components))
+        if tremor := measured.arm.tremor:
+            components = [part for part in parts if part.code.startswith("tremor")]
             yield Observation(
-                f"tremor-{code}", f"Tremor, {text}", "N", Estimate(tremor.rms_N, parts=own)
+                f"tremor-{code}", f"Tremor, {text}", "N", Estimate(tremor.rms_N, parts=components)
             )
 
 

@@ -41,8 +41,8 @@ class Pooled:
 
     @classmethod
     def over(cls, sessions: Sequence[Session]) -> "Pooled":
-        untrained = (one.as_reanalysed for one in sessions if not one.trained_first)
-        return cls.of([found[0] for found in map(session_change, untrained) if found])
+        untrained = (session.as_reanalysed for session in sessions if not session.trained_first)
+        return cls.of([change[0] for change in map(session_change, untrained) if change])
 
     @property
     def sentence(self) -> str:

@@ -98,11 +98,17 @@ def measure(context: Context, step: Step) -> None:
 
 def _update_scatter(context: Context) -> None:
     earlier = context.plan.history.sessions
-    repeats = [one for one in map(repeat_difference, earlier) if one is not None][-REPEATS_KEPT:]
+    repeats = [repeat for repeat in map(repeat_difference, earlier) if repeat is not None][
+        -REPEATS_KEPT:
+    ]
     if (today := repeat_difference(context.session)) is not None:
         repeats.append(today)
     before, after = (
-        [at for at, one in context.kept_at if isinstance(one, Measurement) and one.phase is phase]
+        [
+            at
+            for at, result in context.kept_at
+            if isinstance(result, Measurement) and result.phase is phase
+        ]
         for phase in (Phase.PRE, Phase.POST)
     )
     drift = Drift()
@@ -138,7 +144,11 @@ def _shake(context: Context, phase: Phase, point: int, slot: int, slots: int) ->
     shake = Shake(
         stage, place, prescription.shake_s, prescription.force_limit_N, context.rng, bands=bands
     )
-    batches, shaken, earlier = [], 0.0, context.session.measurements
+    batches, shaken = [], 0.0
+    # A loose strap says nothing of the arm.
+    earlier = [
+        m for m in context.session.measurements if diagnosis.LOOSE_STRAP not in m.arm.warnings
+    ]
     end = next_look = math.inf
     if prescription.stop_early and _enough([m.arm for m in earlier]) is PLAIN:
         next_look = PLAIN.seconds

@@ -18,7 +18,7 @@ from app.analysis.impedance.resistance import Resistance, mean_resistance
 from app.analysis.impedance.terms import Impedance, Matrix
 from app.clinic.results import POINTS, Phase, Session
 from app.control.paths import outline
-from app.features.impedance.sections import PLACES, Round, bars
+from app.features.impedance.sections import PLACES, MeasuredRound, bars
 from app.language import listed, phrase, together, tr
 from app.reports.chart import Chart, Section, Series, plane_chart
 from app.reports.shapes import Ink
@@ -36,34 +36,38 @@ MISSED = phrase(
 
 def sought(session: Session) -> bool:
     """Whether this session's method could have found any of this."""
-    return all(seeks_reflexes(one.method) for one in session.measurements)
+    return all(seeks_reflexes(point.method) for point in session.measurements)
 
 
-def _rounds(session: Session) -> list[Round]:
-    return [Round.of(session, Phase.PRE), Round.of(session, Phase.POST)]
+def _rounds(session: Session) -> list[MeasuredRound]:
+    return [MeasuredRound.of(session, Phase.PRE), MeasuredRound.of(session, Phase.POST)]
 
 
-def _arms(rounds: Sequence[Round]) -> list[Impedance]:
-    return [arm for one in rounds for arm in one.reliable.values()]
+def _arms(rounds: Sequence[MeasuredRound]) -> list[Impedance]:
+    return [arm for round_ in rounds for arm in round_.reliable.values()]
 
 
-def _per_round(rounds: Sequence[Round], figures: Sequence[str]) -> str:
+def _per_round(rounds: Sequence[MeasuredRound], figures: Sequence[str]) -> str:
     named = zip(rounds, figures, strict=True)
-    return listed(figure + f" {one.name.lower()}" * (len(rounds) > 1) for one, figure in named)
+    return listed(
+        figure + f" {round_.name.lower()}" * (len(rounds) > 1) for round_, figure in named
+    )
 
 
-def _reflex_sentence(rounds: Sequence[Round]) -> str:
-    found = [own for arm in _arms(rounds) if (own := Resistance.of(arm)).direction_deg is not None]
-    if not found:
+def _reflex_sentence(rounds: Sequence[MeasuredRound]) -> str:
+    reflexes = [
+        force for arm in _arms(rounds) if (force := Resistance.of(arm)).direction_deg is not None
+    ]
+    if not reflexes:
         return NONE_FOUND
-    points = {p for one in rounds for p, arm in one.reliable.items() if arm.reflex}
-    shared = [p for p in POINTS if all(p in one.reliable for one in rounds)]
+    points = {p for round_ in rounds for p, arm in round_.reliable.items() if arm.reflex}
+    shared = [p for p in POINTS if all(p in round_.reliable for round_ in rounds)]
     means = [
-        mean_resistance([arm for p, arm in one.reliable.items() if p in shared or not shared])
-        for one in rounds
+        mean_resistance([arm for p, arm in round_.reliable.items() if p in shared or not shared])
+        for round_ in rounds
     ]
     sizes = _per_round(rounds, [f"{with_interval(*mean, 1)} N" for mean in means])
-    most = max(found, key=lambda one: one.force_N)
+    most = max(reflexes, key=lambda reflex: reflex.force_N)
     moving = together((way(most.direction_deg or 0.0), tr("or back") * most.both_ways))
     return tr(
         "Apart from the stiffness, resistance that behaves like a reflex was found at {count} of "
@@ -74,11 +78,11 @@ def _reflex_sentence(rounds: Sequence[Round]) -> str:
     )
 
 
-def _tremor_sentence(rounds: Sequence[Round]) -> str:
-    if not (found := [arm.tremor for arm in _arms(rounds) if arm.tremor]):
+def _tremor_sentence(rounds: Sequence[MeasuredRound]) -> str:
+    if not (tremors := [arm.tremor for arm in _arms(rounds) if arm.tremor]):
         return ""
-    hertz = number(statistics.median(one.frequency_Hz for one in found), 1)
-    size = number(statistics.fmean(one.rms_N for one in found), 1)
+    hertz = number(statistics.median(tremor.frequency_Hz for tremor in tremors), 1)
+    size = number(statistics.fmean(tremor.rms_N for tremor in tremors), 1)
     return tr("The arm trembled at {hertz} Hz, with {size} N rms.", hertz=hertz, size=size)
 
 
@@ -86,7 +90,7 @@ def _mean_size(matrices: Sequence[Matrix]) -> str:
     return number(statistics.fmean(np.trace(matrix) / 2 for matrix in matrices))
 
 
-def _fading_sentences(rounds: Sequence[Round]) -> Iterator[str]:
+def _fading_sentences(rounds: Sequence[MeasuredRound]) -> Iterator[str]:
     arms = _arms(rounds)
     if springs := [arm.short_range_stiffness_N_m for arm in arms if arm.short_range_stiffness_N_m]:
         yield tr(
@@ -101,7 +105,9 @@ def _fading_sentences(rounds: Sequence[Round]) -> Iterator[str]:
 
 
 def finding(session: Session) -> str:
-    if not (sought(session) and (rounds := [one for one in _rounds(session) if one.reliable])):
+    if not (
+        sought(session) and (rounds := [round_ for round_ in _rounds(session) if round_.reliable])
+    ):
         return ""
     said = _reflex_sentence(rounds), _tremor_sentence(rounds), *_fading_sentences(rounds)
     return together(said)
@@ -110,24 +116,24 @@ def finding(session: Session) -> str:
 def _ways_deg(arm: Impedance) -> list[float]:
     """One for each muscle, or two for a reflex that acts both ways."""
     if arm.reflex and arm.reflex.one_way:
-        return [one.direction_deg for one in arm.reflex.one_way]
+        return [muscle.direction_deg for muscle in arm.reflex.one_way]
     most = Resistance.of(arm).direction_deg
     return [] if most is None else [most, most + 180]
 
 
-def _directions(rounds: Sequence[Round]) -> Chart:
+def _directions(rounds: Sequence[MeasuredRound]) -> Chart:
     circle = rounds[0].circle
     ways = [[(p, deg) for p, arm in r.reliable.items() for deg in _ways_deg(arm)] for r in rounds]
     series = [Series("", (1000 * outline(circle)).tolist(), Ink.GRID)]
-    for one, own, first in zip(rounds, ways, (True, False), strict=True):
-        for index, (point, degrees) in enumerate(own):
+    for round_, arrows, first in zip(rounds, ways, (True, False), strict=True):
+        for index, (point, degrees) in enumerate(arrows):
             along = cmath.rect(550 * circle.radius, math.radians(degrees))
-            start = 1000 * one.circle.point(point) + (0.14j if first else -0.14j) * along * all(
+            start = 1000 * round_.circle.point(point) + (0.14j if first else -0.14j) * along * all(
                 ways
             )
             ink = Ink.ORANGE if first else Ink.BLUE
             series.append(
-                Series("" if index else one.name, [start, start + along], ink, open=first)
+                Series("" if index else round_.name, [start, start + along], ink, open=first)
             )
             barbs = [start + along * tip for tip in (0.78 + 0.11j, 1, 0.78 - 0.11j)]
             series.append(Series("", barbs, ink))
@@ -136,8 +142,8 @@ def _directions(rounds: Sequence[Round]) -> Chart:
 
 
 def _resistance(arm: Impedance) -> tuple[float, float]:
-    found = Resistance.of(arm)
-    return found.force_N, found.ci95_N
+    reflex = Resistance.of(arm)
+    return reflex.force_N, reflex.ci95_N
 
 
 def _stiffness_cell(arm: Impedance) -> str:
@@ -156,9 +162,9 @@ def _tremor_cell(arm: Impedance) -> str:
     return f"{size}, {number(arm.tremor.frequency_Hz, 1)} Hz"
 
 
-def _table(rounds: Sequence[Round]) -> list[list[str]]:
+def _table(rounds: Sequence[MeasuredRound]) -> list[list[str]]:
     """A tremor gets columns only if there is one. They replace those of an absent reflex."""
-    arms, measured = _arms(rounds), [one for one in rounds if one.arms]
+    arms, measured = _arms(rounds), [round_ for round_ in rounds if round_.arms]
     trembles = any(arm.tremor for arm in arms)
     kinds = [(tr("Stiffness"), "N/m", _stiffness_cell)]
     kinds += [(tr("Reflex-like"), "N", _reflex_cell)] * (
@@ -166,15 +172,15 @@ def _table(rounds: Sequence[Round]) -> list[list[str]]:
     )
     kinds += [(tr("Tremor"), "N", _tremor_cell)] * trembles
     columns = [[tr("Point"), *PLACES.values()]]
-    for (name, unit, cell), one in itertools.product(kinds, measured):
-        title = name + f" {one.name.lower()}" * (len(measured) > 1) + f" ({unit})"
+    for (name, unit, cell), round_ in itertools.product(kinds, measured):
+        title = name + f" {round_.name.lower()}" * (len(measured) > 1) + f" ({unit})"
         cells = {
             point: cell(arm) if arm.reliable else tr("unreliable")
-            for point, arm in one.arms.items()
+            for point, arm in round_.arms.items()
         }
         columns.append(
             [
-                title if one is measured[0] else one.name,
+                title if round_ is measured[0] else round_.name,
                 *(cells.get(point, NONE) for point in POINTS),
             ]
         )
@@ -189,7 +195,7 @@ def section(session: Session, always: bool = False) -> Section | None:
         return None
     if not (always or any(arm.more_than_a_spring or arm.tremor for arm in arms)):
         return None
-    table, both = _table(rounds), all(one.arms for one in rounds)
+    table, both = _table(rounds), all(round_.arms for round_ in rounds)
     if not any(arm.reflex for arm in arms):
         return Section(TITLE, MISSED, table=table, lead=finding(session))
     charts = [

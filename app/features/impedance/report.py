@@ -222,7 +222,9 @@ class ImpedanceReport(StandardReport[Measurement]):
     def side_by_side(self, first: Session, second: Session, set_up_warning: str) -> Section:
         """Compare the two baselines, with no verdict where the set-ups differ."""
         first, second = first.as_reanalysed, second.as_reanalysed
-        rounds = [sections.Round.of(s, Phase.PRE, moment(s.started_at)) for s in (first, second)]
+        rounds = [
+            sections.MeasuredRound.of(s, Phase.PRE, moment(s.started_at)) for s in (first, second)
+        ]
         arms = sections.compared("", rounds, between_days(second))
         text = set_up_warning or (
             tr(

@@ -32,7 +32,7 @@ def phase_name(session: Session, phase: Phase) -> str:
 
 
 @dataclass(frozen=True)
-class Round:
+class MeasuredRound:
     """One measurement of the four points."""
 
     name: str
@@ -40,7 +40,7 @@ class Round:
     circle: Circle
 
     @classmethod
-    def of(cls, session: Session, phase: Phase, name: str = "") -> "Round":
+    def of(cls, session: Session, phase: Phase, name: str = "") -> "MeasuredRound":
         arms = {point: m.arm for point, m in session.measured(phase).items()}
         return cls(name or phase_name(session, phase), arms, session.prescription.circle)
 
@@ -49,21 +49,23 @@ class Round:
         return {point: arm for point, arm in self.arms.items() if arm.reliable}
 
 
-def _ellipses(rounds: Sequence[Round]) -> Chart:
+def _ellipses(rounds: Sequence[MeasuredRound]) -> Chart:
     circle = rounds[0].circle
     shapes = [
         {p: Ellipse.of(a.summed().stiffness_N_m) for p, a in r.reliable.items()} for r in rounds
     ]
-    largest = max((ellipse.major for own in shapes for ellipse in own.values()), default=0.0)
+    largest = max(
+        (ellipse.major for ellipses in shapes for ellipse in ellipses.values()), default=0.0
+    )
     if not largest:
         return Chart(tr("Stiffness ellipses"), "", "", [])
     scale = 1000 * 0.62 * circle.radius / largest  # mm per N/m
     series = [Series("", (1000 * outline(circle)).tolist(), Ink.GRID)]
-    for one, own, first in zip(rounds, shapes, (True, False), strict=True):
-        for index, (point, ellipse) in enumerate(own.items()):
-            edge = [1000 * one.circle.point(point) + scale * z for z in ellipse.outline()]
+    for round_, ellipses, first in zip(rounds, shapes, (True, False), strict=True):
+        for index, (point, ellipse) in enumerate(ellipses.items()):
+            edge = [1000 * round_.circle.point(point) + scale * z for z in ellipse.outline()]
             ink = Ink.ORANGE if first else Ink.BLUE
-            series.append(Series("" if index else one.name, edge, ink, open=first))
+            series.append(Series("" if index else round_.name, edge, ink, open=first))
     key = 10 ** math.floor(math.log10(largest)) * max(
         step for step in (1, 2, 5) if step <= int(f"{largest:e}"[0])
     )
@@ -82,22 +84,25 @@ def _ellipses(rounds: Sequence[Round]) -> Chart:
 
 
 def bars(
-    title: str, unit: str, rounds: Sequence[Round],
-    read: Callable[[Impedance], tuple[float, float]], digits: int = 0,
-) -> Chart:  # fmt: skip
+    title: str,
+    unit: str,
+    rounds: Sequence[MeasuredRound],
+    read: Callable[[Impedance], tuple[float, float]],
+    digits: int = 0,
+) -> Chart:
     """`read` gives a value and its half-width."""
-    series, apart = [], 0.19 * all(one.arms for one in rounds)
-    for one, first in zip(rounds, (True, False), strict=True):
-        sizes = {point: read(arm) for point, arm in one.reliable.items()}
+    series, apart = [], 0.19 * all(round_.arms for round_ in rounds)
+    for round_, first in zip(rounds, (True, False), strict=True):
+        sizes = {point: read(arm) for point, arm in round_.reliable.items()}
         series.append(
             Series(
-                one.name,
+                round_.name,
                 [complex(p + (-apart if first else apart), size) for p, (size, _) in sizes.items()],
                 Ink.ORANGE if first else Ink.BLUE,
                 Mark.BARS,
                 open=first,
                 errors=[width for _, width in sizes.values()],
-                tips=[f"{one.name}: {with_interval(*s, digits)} {unit}" for s in sizes.values()],
+                tips=[f"{round_.name}: {with_interval(*s, digits)} {unit}" for s in sizes.values()],
             )
         )
     return Chart(title, tr("Point"), unit, series, list(PLACES.items()), from_zero=True)
@@ -109,17 +114,21 @@ def _cell(arm: Impedance | None) -> str:
     return with_interval(*mean_stiffness(arm)) if arm.reliable else tr("unreliable")
 
 
-def compared(title: str, rounds: Sequence[Round], scatter: Scatter) -> Section:
+def compared(title: str, rounds: Sequence[MeasuredRound], scatter: Scatter) -> Section:
     comparison = Comparison.of(rounds[0].reliable, rounds[1].reliable, scatter)
-    table = [[tr("Point"), *(f"{one.name} (N/m)" for one in rounds), tr("Change"), tr("Reading")]]
+    table = [
+        [tr("Point"), *(f"{round_.name} (N/m)" for round_ in rounds), tr("Change"), tr("Reading")]
+    ]
     for point in POINTS:
         change = comparison.points.get(point)
         reading = [signed_percent(change.share), change.verdict.label] if change else [NONE, NONE]
-        table.append([PLACES[point], *(_cell(one.arms.get(point)) for one in rounds), *reading])
+        table.append(
+            [PLACES[point], *(_cell(round_.arms.get(point)) for round_ in rounds), *reading]
+        )
     if overall := comparison.overall:
         means = (
-            statistics.fmean(mean_stiffness(one.arms[p])[0] for p in comparison.points)
-            for one in rounds
+            statistics.fmean(mean_stiffness(round_.arms[p])[0] for p in comparison.points)
+            for round_ in rounds
         )
         name = tr("All four") if len(comparison.points) == len(POINTS) else tr("Those compared")
         table.append(
@@ -147,15 +156,15 @@ def verdict(session: Session) -> str:
     return text
 
 
-def _doubts(rounds: Sequence[Round]) -> list[str]:
+def _doubts(rounds: Sequence[MeasuredRound]) -> list[str]:
     """Each reason once, with the measurements that it spoiled."""
     spoiled: dict[str, list[str]] = {}
-    for one in rounds:
-        for point, arm in sorted(one.arms.items()):
+    for round_ in rounds:
+        for point, arm in sorted(round_.arms.items()):
             if not arm.reliable:
                 reason = worded(together(arm.warnings[:1]))
                 spoiled.setdefault(reason, []).append(
-                    tr("point {point} {when}", point=point, when=one.name.lower())
+                    tr("point {point} {when}", point=point, when=round_.name.lower())
                 )
     return [
         tr("Unreliable, and left out: {points}. {why}", points=", ".join(at), why=why)
@@ -164,12 +173,12 @@ def _doubts(rounds: Sequence[Round]) -> list[str]:
 
 
 def before_and_after(session: Session) -> Section:
-    rounds = [Round.of(session, Phase.PRE), Round.of(session, Phase.POST)]
+    rounds = [MeasuredRound.of(session, Phase.PRE), MeasuredRound.of(session, Phase.POST)]
     section = compared(tr("Before and after"), rounds, Comparison.within(session).scatter)
     section = replace(
         section, lead=verdict(session), body=together(_doubts(rounds)), caption=HOW_TO_READ
     )
-    if all(one.arms for one in rounds):
+    if all(round_.arms for round_ in rounds):
         return section
     column = 2 if rounds[1].arms else 1
     table = [

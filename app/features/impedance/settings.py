@@ -20,18 +20,24 @@ class Settings(Prescription):
     shake_s: Annotated[
         float,
         Setting(
-            phrase("Shake each point for up to"), "--shake-time",
+            phrase("Shake each point for up to"),
+            "--shake-time",
             "Most seconds per point; the programme reflex doubles it, up to 30. [default: {}]",
-            what=phrase("The shaking time"), within=(5, 60), unit="s", card=MEASURING,
+            what=phrase("The shaking time"),
+            within=(5, 60),
+            unit="s",
+            card=MEASURING,
         ),
-    ] = 25.0  # fmt: skip
+    ] = 25.0
     stop_early: Annotated[
         bool,
         Setting(
-            phrase("Stop as soon as the result is precise"), "--stop-early/--no-stop-early",
-            "End a point once it is known well enough.", card=MEASURING,
+            phrase("Stop as soon as the result is precise"),
+            "--stop-early/--no-stop-early",
+            "End a point once it is known well enough.",
+            card=MEASURING,
         ),
-    ] = True  # fmt: skip
+    ] = True
 
 
 CHOICES = Choices(

@@ -29,6 +29,7 @@ from app.reports.sections import summary
 from app.session.controls import Intent, State
 from benchmarks.arms import error, held, width
 from benchmarks.sessions import Holding, ready
+from benchmarks.strapped_arms import Build, StrappedArm
 
 STAGE = load_profile()
 SMALL = prescribed(radius_m=0.03, shake_s=5.0, laps=1, lap_s=3.0)
@@ -108,6 +109,29 @@ def test_the_therapist_is_offered_a_repeat_with_the_motors_off_and_may_decline()
     ]  # fmt: skip
     assert [notice[:22] for _, notice in offers] == [f"Point {p} is unreliable." for p in (1, 1, 2)]
     assert diagnosis.PUSHED in offers[0][1]
+
+
+def test_a_loose_strap_is_named_at_the_first_point_and_a_tight_one_is_then_measured():
+    arm, offers = StrappedArm(Build(play_m=5e-4, short_range=1.0), seed=1), []
+
+    class Tightened(Load):
+        """It also answers for the therapist, who tightens the strap and repeats the point."""
+
+        def react(self, *shown):
+            if run.view.state is State.OFFER and not offers:
+                offers.append(run.view.notice)
+                arm.build = replace(arm.build, play_m=0.0)
+                run.controls.ask(Intent.RESUME)
+            return arm.react(*shown)
+
+    asked = prescribed(radius_m=0.03)
+    run = ready(Holding(STAGE, Tightened()), prescription=asked, attended=True)
+    loose, *tight = run.run().measurements
+    assert offers[0].startswith("Point 1 is unreliable. Tighten the strap")
+    assert loose.shaken_s < 9
+    assert [point.point for point in tight if point.arm.reliable] == [1, 2, 3, 4, 1]
+    assert np.median([error(point.arm.summed(), arm.truth()) for point in tight]) <= 0.08
+    assert all(7.9 < point.shaken_s < 12 for point in tight)
 
 
 def test_an_unreliable_point_sets_no_gains_and_counts_as_no_change(monkeypatch):

@@ -109,6 +109,24 @@ def test_an_earlier_method_is_starred_only_beside_the_present_one():
     assert len(REPORT.sections(Viewing(old, None), old.measurements)) == 2  # none on the reflex
 
 
+def test_a_change_of_method_or_of_the_trunk_strap_gives_no_verdict():
+    new = spastic()
+
+    def by(method, days):
+        then = [replace(point, method=method) for point in new.measurements]
+        earlier = new.started_at - timedelta(days)
+        return replace(new, id=method, measurements=then, started_at=earlier)
+
+    first, bolted = by("coupled-2", 14), by("coupled-3", 7)
+    for pair in ([first, bolted], [bolted, new]):
+        chart = progress.over_time(pair, [REPORT]).charts[0]
+        assert [at for at, _ in chart.labels] == chart.series[0].points[:1]
+    strapped = replace(new, id="strapped", seating=replace(new.seating, trunk_strapped=True))
+    said = progress.side_by_side(new, strapped, [REPORT]).text
+    assert "the trunk strap" in said
+    assert "No clear change" not in said
+
+
 def test_a_re_analysis_stands_beside_the_stored_result(armloop, data_dir, tmp_path):
     def said(*arguments):
         code, out, err = armloop(*arguments, "--json")

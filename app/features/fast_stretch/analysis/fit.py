@@ -14,13 +14,13 @@ from app.analysis.impedance import diagnosis
 from app.analysis.impedance.arm_alone import DAMPING_DOUBT
 from app.analysis.impedance.fitting import FitOptions, prepared
 from app.analysis.plausibility import recording_faults
-from app.features.fast_stretch.analysis.curves import stretches
-from app.features.fast_stretch.analysis.line import Line
-from app.features.fast_stretch.analysis.resistance import Parts, StretchResistance
-from app.features.fast_stretch.analysis.search import StretchSearch
 from app.analysis.recording import Recording
 from app.control.stage import Axis
 from app.errors import ArmloopError
+from app.features.fast_stretch.analysis.curves import stretches
+from app.features.fast_stretch.analysis.line import StretchAxis
+from app.features.fast_stretch.analysis.resistance import Parts, StretchResistance
+from app.features.fast_stretch.analysis.search import StretchSearch
 from app.language import phrase
 from app.messages import Message
 
@@ -66,7 +66,9 @@ VAGUE = Message(
 )
 
 
-def _widened(found: Parts, widths: Parts, form: Parts, line: Line, axes: tuple[Axis, ...]) -> Parts:
+def _widened(
+    parts: Parts, widths: Parts, form: Parts, line: StretchAxis, axes: tuple[Axis, ...]
+) -> Parts:
     """By the model's form, and by what calibration leaves unknown."""
     scale = max((axis.force_doubt for axis in axes), default=0.0)
     damping = sum(
@@ -75,27 +77,27 @@ def _widened(found: Parts, widths: Parts, form: Parts, line: Line, axes: tuple[A
         if axis.stiffness_doubt_N_m
     )
     wider = {}
-    for name, value in vars(found).items():
+    for name, value in vars(parts).items():
         if value is not None:
-            own = getattr(form, name)
-            doubt = value * math.hypot(own, scale) if name in WIDEST else own
+            share_or_size = getattr(form, name)
+            doubt = value * math.hypot(share_or_size, scale) if name in WIDEST else share_or_size
             wider[name] = math.hypot(
                 getattr(widths, name), doubt, damping * (name == "viscous_Ns_m")
             )
     return Parts(**wider)
 
 
-def _is_vague(found: Parts, widths: Parts, name: str) -> bool:
-    (least, share), value = WIDEST[name], getattr(found, name)
+def _is_vague(parts: Parts, widths: Parts, name: str) -> bool:
+    (least, share), value = WIDEST[name], getattr(parts, name)
     return bool(value) and not getattr(widths, name) <= max(least, share * abs(value))
 
 
-def _problems(found: Parts, widths: Parts, push_rms: float) -> list[str]:
-    if (found.viscous_Ns_m or 0.0) < -WIDEST["viscous_Ns_m"][0]:
+def _problems(parts: Parts, widths: Parts, push_rms: float) -> list[str]:
+    if (parts.viscous_Ns_m or 0.0) < -WIDEST["viscous_Ns_m"][0]:
         return [diagnosis.UNPHYSICAL]
     if push_rms > MOST_PUSH_N:
         return [diagnosis.PUSHED]
-    return [VAGUE] * any(_is_vague(found, widths, name) for name in WIDEST)
+    return [VAGUE] * any(_is_vague(parts, widths, name) for name in WIDEST)
 
 
 def _fitted(recording: Recording, axes: tuple[Axis, ...]) -> StretchResistance:
@@ -103,39 +105,44 @@ def _fitted(recording: Recording, axes: tuple[Axis, ...]) -> StretchResistance:
     nothing = StretchResistance(warnings=[NO_RAMPS])
     if len(recording.time) < diagnosis.LEAST_WINDOWS:
         return nothing
-    line = Line.of(recording)
+    line = StretchAxis.of(recording)
     if line.stroke_m < SHORTEST_M or line.astray > MOST_ASTRAY:
         return nothing
     shaking, mean_m = line.along(recording, axes)
     windows, motion = shaking.windows[0], shaking.motion
     place, speed = windows.mean(np.hstack([motion.position + mean_m, motion.velocity])).T
-    speeds = [own for own, _ in stretches(place, speed)]
+    speeds = [pace for pace, _ in stretches(place, speed)]
     if len(speeds) < FEWEST_STRETCHES or speeds[-1] < LEAST_SPEED_RATIO * speeds[0]:
         return nothing
     if shaking.force[1:-1, 0] @ motion.velocity[:, 0] <= 0:  # an arm only takes work in
         return StretchResistance(warnings=[diagnosis.REVERSED])
     try:
         search = StretchSearch(shaking, line, mean_m)
-        found, widths = search.parts()
+        parts, widths = search.parts()
     except np.linalg.LinAlgError:
         return StretchResistance(warnings=[VAGUE])
-    problems = _problems(found, widths, search.push_rms)
-    widths = _widened(found, widths, PLAIN_DOUBT if search.is_plain else OTHER_DOUBT, line, axes)
+    problems = _problems(parts, widths, search.push_rms)
+    widths = _widened(parts, widths, PLAIN_DOUBT if search.is_plain else OTHER_DOUBT, line, axes)
     notes, fastest = [], float(speed[place > 0.9 * line.far_m].max(initial=0.0))
-    if found.catch_m is None and fastest < FAST_ENOUGH_M_S:
+    if parts.catch_m is None and fastest < FAST_ENOUGH_M_S:
         notes = [TOO_SLOW(far=1000 * line.far_m, speed=1000 * fastest)]
-    elif found.catch_m is None and (most := search.unproven_N()) > (widths.neural_N or 0.0):
+    elif parts.catch_m is None and (most := search.unproven_N()) > (widths.neural_N or 0.0):
         notes = [UNPROVEN(most=most)]
-    elif found.catch_m is None and search.push_rms > RESTLESS_N:
+    elif parts.catch_m is None and search.push_rms > RESTLESS_N:
         notes = [RESTLESS]
     if notes:
-        found, widths = replace(found, neural_N=None), replace(widths, neural_N=None)
-    notes += [ROUGH] * bool(found.neural_N and not search.is_plain)
+        parts, widths = replace(parts, neural_N=None), replace(widths, neural_N=None)
+    notes += [ROUGH] * bool(parts.neural_N and not search.is_plain)
     return StretchResistance(
-        **vars(found), ci95=widths, reliable=not problems, warnings=[*problems, *notes],
-        direction_deg=line.direction_deg, near_m=line.near_m, far_m=line.far_m,
+        **vars(parts),
+        ci95=widths,
+        reliable=not problems,
+        warnings=[*problems, *notes],
+        direction_deg=line.direction_deg,
+        near_m=line.near_m,
+        far_m=line.far_m,
         curves=search.curves(),
-    )  # fmt: skip
+    )
 
 
 def fit_stretches(recording: Recording, options: FitOptions) -> StretchResistance:
@@ -145,7 +152,7 @@ def fit_stretches(recording: Recording, options: FitOptions) -> StretchResistanc
             phrase("The fit to fast stretches takes lengths and forces, not angles.")
         )
     ready = prepared(recording, options)
-    found = _fitted(ready.even, ready.axes)
+    result = _fitted(ready.even, ready.axes)
     if faults := recording_faults(ready.unbroken, ready.origin_s):
-        found = replace(found, reliable=False, warnings=faults)
-    return replace(found, warnings=[*found.warnings, *ready.notes])
+        result = replace(result, reliable=False, warnings=faults)
+    return replace(result, warnings=[*result.warnings, *ready.notes])

@@ -19,14 +19,14 @@ SMOOTH_S = 0.01
 
 
 @dataclass(frozen=True)
-class Line:
+class StretchAxis:
     way: Array  # a unit vector, in the direction of the fastest movements
     start_m: float  # along it
     stroke_m: float
     astray: float  # the rms distance from it, as a share of that along it
 
     @classmethod
-    def of(cls, recording: Recording) -> "Line":
+    def of(cls, recording: Recording) -> "StretchAxis":
         """That of the target, if the recording has one that moves."""
         path, target = recording.position, recording.target
         spread = np.linalg.eigvalsh(np.atleast_2d(np.cov(path.T))).clip(1e-30)

@@ -19,7 +19,7 @@ class Parts:
 
 
 @dataclass(frozen=True)
-class Curve:
+class PaceCurve:
     """The force on the way out at one speed, without inertia and friction."""
 
     speed_m_s: float
@@ -36,4 +36,4 @@ class StretchResistance(Parts):
     near_m: float | None = None
     far_m: float | None = None
     speed_m_s: float = REFERENCE_M_S
-    curves: list[Curve] = field(default_factory=list)
+    curves: list[PaceCurve] = field(default_factory=list)

@@ -11,10 +11,10 @@ import numpy as np
 from scipy.interpolate import BSpline
 
 from app.analysis.activation import ACTIVATION, Prior, Shape
-from app.analysis.impedance.responses import Movement, Response, faded
-from app.features.fast_stretch.analysis.line import Line
-from app.features.fast_stretch.analysis.resistance import REFERENCE_M_S
+from app.analysis.impedance.responses import ArmResponse, HandMovement, faded
 from app.analysis.recording import Array
+from app.features.fast_stretch.analysis.line import StretchAxis
+from app.features.fast_stretch.analysis.resistance import REFERENCE_M_S
 
 PIECES = 4  # of the elastic curve
 CURVE_N = 10.0  # how far it may be expected to leave a straight line
@@ -22,8 +22,8 @@ SHORTEST_CATCH_M = 0.02
 USUAL_NS_M, USUAL_KG = 30.0, 1.5  # of an arm, which may change by half of this along the line
 
 
-class _OnLine(Response):
-    def __init__(self, movement: Movement, line: Line, mean_m: float) -> None:
+class _OnLine(ArmResponse):
+    def __init__(self, movement: HandMovement, line: StretchAxis, mean_m: float) -> None:
         super().__init__(movement)
         self._line, self._place = line, movement.position + mean_m
         self._speed = movement.velocity
@@ -72,7 +72,7 @@ class Yielding(_OnLine):
 
     spreads = np.array([math.inf, USUAL_NS_M / 2, USUAL_NS_M / 2])
 
-    def __init__(self, movement: Movement, line: Line, mean_m: float) -> None:
+    def __init__(self, movement: HandMovement, line: StretchAxis, mean_m: float) -> None:
         super().__init__(movement, line, mean_m)
         self.priors = {
             "log fade": Prior(math.log(0.15), 0.7, math.log(0.02), math.log(1.0)),
@@ -89,7 +89,7 @@ class Yielding(_OnLine):
 class Onset(_OnLine):
     """A burst of reflex as each stretch begins, which is over before the catch."""
 
-    def __init__(self, movement: Movement, line: Line, mean_m: float) -> None:
+    def __init__(self, movement: HandMovement, line: StretchAxis, mean_m: float) -> None:
         super().__init__(movement, line, mean_m)
         lasts = Prior(math.log(0.025), 0.4, math.log(0.008), math.log(0.05))
         self.priors = ACTIVATION | {"log burst": lasts}
@@ -99,10 +99,10 @@ class Onset(_OnLine):
         return self._movement.activated(np.maximum(self._speed, 0) * fresh, shape)
 
 
-class Catch(_OnLine):
+class CatchReflex(_OnLine):
     """g·H([s + μ·v - λ]₊), Levin's threshold. The shape has λ - μ·0.3 m/s in place of λ."""
 
-    def __init__(self, movement: Movement, line: Line, mean_m: float) -> None:
+    def __init__(self, movement: HandMovement, line: StretchAxis, mean_m: float) -> None:
         super().__init__(movement, line, mean_m)
         self.priors = ACTIVATION | {
             "catch": Prior(line.far_m / 2, 0.3, -1.0, line.stroke_m + 0.05),

@@ -6,21 +6,28 @@ from collections.abc import Sequence
 import numpy as np
 
 from app.analysis.impedance import tremor
-from app.analysis.impedance.candidates import Candidate, Candidates
+from app.analysis.impedance.candidates import Candidate, ModelFitter
 from app.analysis.impedance.regression import Regression
-from app.analysis.impedance.responses import Movement, Response
+from app.analysis.impedance.responses import ArmResponse, HandMovement
 from app.analysis.impedance.search import Search
 from app.analysis.impedance.shaking import Shaking
 from app.features.fast_stretch.analysis.curves import curves
-from app.features.fast_stretch.analysis.line import Line
-from app.features.fast_stretch.analysis.resistance import REFERENCE_M_S, Curve, Parts
-from app.features.fast_stretch.analysis.responses import USUAL_NS_M, Bend, Catch, Leverage, Onset, Yielding
+from app.features.fast_stretch.analysis.line import StretchAxis
+from app.features.fast_stretch.analysis.resistance import REFERENCE_M_S, PaceCurve, Parts
+from app.features.fast_stretch.analysis.responses import (
+    USUAL_NS_M,
+    Bend,
+    CatchReflex,
+    Leverage,
+    Onset,
+    Yielding,
+)
 
 # At a steady speed, only the patient's push makes the hand's speed vary. A fit that trusted such
 # small movements would describe the robot's controller instead of the arm.
 FLOOR_N = 0.15
 SIZING_FLOOR_N = 0.08  # once the terms are chosen: under the other, their priors shrink a catch
-PRICES: dict[type, float] = {Catch: 30.0, Onset: 20.0, Yielding: 15.0}  # in whitened squares
+PRICES: dict[type, float] = {CatchReflex: 30.0, Onset: 20.0, Yielding: 15.0}  # in whitened squares
 PLAIN_SHARE = 0.5  # of the catch's price and the hint, where plain tissue explains the rest
 HINT = 10.0  # a catch that explains this much is not ruled out
 USUAL_COST = 0.25  # for each window. Where more is left over, prices and hints rise with it.
@@ -36,17 +43,17 @@ class StretchSearch(Search):
 
     tuning_steps, tuned_starts, least_gain = 6, 2, -math.inf
 
-    def __init__(self, shaking: Shaking, line: Line, mean_m: float) -> None:
+    def __init__(self, shaking: Shaking, line: StretchAxis, mean_m: float) -> None:
         self._line, self._mean_m = line, mean_m
         self._regression = regression = Regression(shaking, held=True, passes=1)
-        self._axis, movement = regression.axes[0], Movement(shaking.motion)
+        self._axis, movement = regression.axes[0], HandMovement(shaking.motion)
         self._axis.floor_N, self._scale, self._prices = FLOOR_N, 1.0, PRICES
         # A first fit would take a tremor's force for the arm's own answer, so look at the speed.
         drag = USUAL_NS_M * self._axis.windows.mean(shaking.motion.velocity[:, 0])
         tremor.allow_for(regression, tremor.tremor_hertz(regression, [drag]))
         regression.refine()
-        super().__init__(fit := Candidates(regression, movement))
-        bend, self._catch = Bend(movement, line, mean_m), Catch(movement, line, mean_m)
+        super().__init__(fit := ModelFitter(regression, movement))
+        bend, self._catch = Bend(movement, line, mean_m), CatchReflex(movement, line, mean_m)
         self._limb = [kind(movement, line, mean_m) for kind in (Yielding, Leverage)]
         self._tissue = [*self._limb, Onset(movement, line, mean_m)]
         model = without = fit.adopt(fit.at((bend,), {}))
@@ -59,7 +66,7 @@ class StretchSearch(Search):
             tried = [more for base in bases.values() for more in self._with(base, self._catch)]
             caught, _ = self._searched(self._best(*tried))
             self._rival, share = None, PLAIN_SHARE if len(caught.responses) == 2 else 1.0
-            self._prices = PRICES | {Catch: share * PRICES[Catch]}
+            self._prices = PRICES | {CatchReflex: share * PRICES[CatchReflex]}
             if (model := self._best(without, caught)) is without and self._is_sound(caught):
                 self._rival = (
                     caught if caught.cost < model.cost - share * self._scale * HINT else None
@@ -83,13 +90,15 @@ class StretchSearch(Search):
     def _is_sound(self, model: Candidate) -> bool:
         elastic = self._fit.tissue(model)[2] * (self._line.far_m - self._line.near_m)
         peak = model.force(self._catch).max() if self._catch in model.gains else math.inf
-        possible = all(one.possible(gains, model.shape) for one, gains in model.gains.items())
+        possible = all(
+            response.possible(gains, model.shape) for response, gains in model.gains.items()
+        )
         return bool(possible and peak > LEAST_CATCH_N and elastic > LEAST_ELASTIC_N)
 
-    def _offers(self, model: Candidate) -> list[Sequence[Response]]:
+    def _offers(self, model: Candidate) -> list[Sequence[ArmResponse]]:
         return [self._tissue]
 
-    def _price(self, response: Response) -> float:
+    def _price(self, response: ArmResponse) -> float:
         return self._scale * self._prices.get(type(response), 0.0)
 
     def _best(self, *models: Candidate) -> Candidate:
@@ -124,8 +133,8 @@ class StretchSearch(Search):
     def _parts(self, model: Candidate) -> tuple[Parts, Parts]:
         line, catch, solution = self._line, self._catch, self._fit.solution(model)
         tissue, unsure = (
-            (float(own[2] * (line.far_m - line.near_m)), float(own[1]))
-            for own in (solution.values, solution.half_widths)
+            (float(vector[2] * (line.far_m - line.near_m)), float(vector[1]))
+            for vector in (solution.values, solution.half_widths)
         )
         if catch not in model.gains:
             hidden = max(HIDDEN_N[not self.is_plain], HIDDEN_BY_PUSH * self.push_rms)
@@ -141,7 +150,7 @@ class StretchSearch(Search):
             Parts(*unsure, force, shape["catch"], threshold),
         )
 
-    def curves(self) -> list[Curve]:
+    def curves(self) -> list[PaceCurve]:
         motion, (mass, _, _, friction) = self._regression.motion, self._fit.tissue(self._model)[:4]
         columns = motion.position + self._mean_m, motion.velocity, motion.acceleration
         place, speed, gain = self._axis.windows.mean(np.hstack(columns)).T

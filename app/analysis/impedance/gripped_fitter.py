@@ -6,11 +6,11 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from app.analysis.activation import Shape
-from app.analysis.impedance.candidates import Candidate, Candidates
+from app.analysis.impedance.candidates import Candidate, ModelFitter
 from app.analysis.impedance.regression import Regression
-from app.analysis.impedance.responses import Movement, Response, symmetric
-from app.analysis.impedance.series import USUAL_LAG_S, HeldArm, Series
-from app.analysis.impedance.supports import Grip, Support, Trunk
+from app.analysis.impedance.responses import ArmResponse, HandMovement, symmetric
+from app.analysis.impedance.series import USUAL_LAG_S, GrippedArm, GripSeries
+from app.analysis.impedance.supports import ArmSupport, SoftGrip, Trunk
 from app.analysis.recording import Array
 from app.control.stage import Axis
 
@@ -21,15 +21,17 @@ SHARES = 1.0, 0.5, 0.2, 0.05  # of a step, tried in turn
 SETTLED_SHARE = 0.005  # of what is left over: a step that gains less is the last
 
 
-class GrippedCandidates(Candidates):
+class GrippedFitter(ModelFitter):
     """Every candidate is linearised about the arm that was last adopted."""
 
-    def __init__(self, regression: Regression, movement: Movement, axes: Sequence[Axis]) -> None:
-        self._series = series = Series(regression.motion, movement, axes)
+    def __init__(
+        self, regression: Regression, movement: HandMovement, axes: Sequence[Axis]
+    ) -> None:
+        self._series = series = GripSeries(regression.motion, movement, axes)
         self._felt_means = [axis.windows.of_every(series.felt_step) for axis in regression.axes]
         self._entries = regression.impedance_entries()
-        self._grip = Grip(movement, series)
-        self.supports: list[Support] = [self._grip]
+        self._grip = SoftGrip(movement, series)
+        self.supports: list[ArmSupport] = [self._grip]
         if movement.axes == 2:
             self.supports.append(Trunk(movement, series))
         super().__init__(regression, movement)
@@ -54,11 +56,11 @@ class GrippedCandidates(Candidates):
         design[:, self._entries] = white[:, :-1]
         return design, self._on_the_arm() - white[:, -1]
 
-    def _columns(self, response: Response, shape: Shape) -> Array:
+    def _columns(self, response: ArmResponse, shape: Shape) -> Array:
         series = self._series
         if series.is_rigid:
             return super()._columns(response, shape)
-        if isinstance(response, Support):
+        if isinstance(response, ArmSupport):
             return self._white(series.felt(response.in_the_arm(shape)))
         in_the_arm = series.in_the_arm(response.signals(shape), response.mixing(shape))
         return self._white(series.felt(in_the_arm))
@@ -71,7 +73,7 @@ class GrippedCandidates(Candidates):
         each = zip(axes, self._felt_means, series.felt_force(), rows, strict=True)
         return [mean @ force - axis.movement @ row for axis, mean, force, row in each]
 
-    def _arm(self, candidate: Candidate) -> HeldArm:
+    def _arm(self, candidate: Candidate) -> GrippedArm:
         """The arm that a candidate describes."""
         totals, movement = self._regression.blocks(self.tissue(candidate))[:3], self._movement
         entries = symmetric(movement.axes)
@@ -79,7 +81,7 @@ class GrippedCandidates(Candidates):
         forces = [candidate.force(r) for r in candidate.responses if r is not self._grip]
         lag_s = math.exp(candidate.shape.get("log lag", math.log(USUAL_LAG_S)))
         responses = sum(forces, np.zeros_like(movement.position)).T
-        return HeldArm(np.array(totals) - self._series.stage, compliance, lag_s, responses)
+        return GrippedArm(np.array(totals) - self._series.stage, compliance, lag_s, responses)
 
     def _followed(self, candidate: Candidate, steps: int) -> Candidate:
         """Gauss and Newton's steps in arm and grip. One that would fit worse is shortened."""
@@ -113,7 +115,7 @@ class GrippedCandidates(Candidates):
         return super().adopt(self._followed(candidate, STEPS), passes)
 
     def without_grip(
-        self, model: Candidate, price: Callable[[Response], float]
+        self, model: Candidate, price: Callable[[ArmResponse], float]
     ) -> Candidate | None:
         """Go on from the same model with a rigid grip, if that fits nearly as well.
 
@@ -130,7 +132,7 @@ class GrippedCandidates(Candidates):
         self._renew()
         return None
 
-    def by_grip_alone(self, price: Callable[[Response], float]) -> Candidate:
+    def by_grip_alone(self, price: Callable[[ArmResponse], float]) -> Candidate:
         """Go on from the best account by a grip alone, or from the rigid arm if none pays.
 
         A soft grip is too far from a rigid one to be found by small steps from there.
@@ -139,7 +141,7 @@ class GrippedCandidates(Candidates):
         best, arm = self.at((), {}), series.arm
         least_cost = best.cost - price(grip)
         for grip_N_m in FIRST_GRIPS_N_M:
-            series.hold(HeldArm.usual(self._movement, grip_N_m))
+            series.hold(GrippedArm.usual(self._movement, grip_N_m))
             self._renew()
             tried = self._followed(self.at((grip,), grip.starts()[0]), FIRST_STEPS)
             if tried.cost < least_cost and grip.possible(tried.gains[grip], tried.shape):
