@@ -39,14 +39,14 @@ RISE = {
 }
 MUSCLE = RISE | {
     "length": Prior(3.0, 4.0, 0.0, 25.0),  # per second: what it feels of length, over speed
-    "rise": Prior(0.01, 0.03, GRID_S / 2, 0.2),  # seconds, ahead of that lag
-    "fall": Prior(0.02, 0.04, GRID_S / 2, 0.25),
+    "rise": Prior(0.005, 0.015, GRID_S / 2, 0.2),  # seconds, ahead of that lag
+    "lingers": Prior(0.02, 0.04, 0.0, 0.25),  # how much longer it takes to fall
 }
 # One that is slow both ways, and one that is quick to rise and slow to fall. From a start of the
 # wrong kind, a muscle is found pulling the opposite way, or not at all.
 MUSCLE_STARTS = (
-    {"length": 1.0, "rise": 0.003, "fall": 0.003, "log rise hertz": math.log(2.5)},
-    {"length": 5.0, "rise": 0.015, "fall": 0.06, "log rise hertz": math.log(30.0)},
+    {"length": 1.0, "rise": 0.003, "lingers": 0.0, "log rise hertz": math.log(2.5)},
+    {"length": 5.0, "rise": 0.015, "lingers": 0.045, "log rise hertz": math.log(30.0)},
 )
 
 
@@ -156,7 +156,7 @@ class OneWayReflex(ArmResponse):
         movement = self._movement
         felt = (movement.velocity + shape["length"] * movement.position) @ self.unit(shape)
         beyond = np.maximum(felt - shape[self.threshold], 0)
-        drive = lingering(beyond, shape["rise"], shape["fall"], movement.dt)
+        drive = lingering(beyond, shape["rise"], shape["rise"] + shape["lingers"], movement.dt)
         return movement.activated(drive[:, None], _rise(shape))
 
     def mixing(self, shape: Shape) -> Array:

@@ -1,7 +1,8 @@
 """The search over models, which the shaking and the fast stretches share.
 
 It goes from a model to its best neighbour, for as long as that clearly pays. A neighbour has one
-response more, one fewer, or one in another's place.
+response more, one fewer, or one in another's place. The fast stretches have so few responses
+that one sweep through them is enough.
 """
 
 import math
@@ -59,6 +60,18 @@ class Search(ABC):
         fewer = self._fit.at(others, model.shape)
         hopeless = fewer.cost > HOPELESS * model.cost
         return fewer if hopeless else self._fit.tuned(fewer, self.tuning_steps)
+
+    def _best(self, *models: Candidate) -> Candidate:
+        return min(models, key=lambda model: (not self._is_sound(model), self._score(model)))
+
+    def _swept(self, model: Candidate) -> Candidate:
+        """Add or drop each response once, in turn. That is enough for a few unlike responses."""
+        for response in (response for group in self._offers(model) for response in group):
+            if response in model.responses:
+                model = self._best(model, self._without(model, response))
+            else:
+                model = self._best(model, *self._with(model, response))
+        return model
 
     def _additions(self, model: Candidate, group: Iterable[ArmResponse]) -> list[Candidate]:
         absent = (response for response in group if response not in model.responses)

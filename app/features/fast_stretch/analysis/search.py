@@ -59,12 +59,12 @@ class StretchSearch(Search):
         model = without = fit.adopt(fit.at((bend,), {}))
         for _ in range(ROUNDS):
             earlier = model
-            without, _ = self._searched(fit.at(without.responses, without.shape))
+            without = self._swept(fit.at(without.responses, without.shape))
             self._scale = max(without.cost / (USUAL_COST * len(drag)), 1.0)
             # Tissue that was chosen without the catch may be standing in for it.
             bases = {(bend,): fit.at((bend,), {}), without.responses: without}
             tried = [more for base in bases.values() for more in self._with(base, self._catch)]
-            caught, _ = self._searched(self._best(*tried))
+            caught = self._swept(self._best(*tried))
             self._rival, share = None, PLAIN_SHARE if len(caught.responses) == 2 else 1.0
             self._prices = PRICES | {CatchReflex: share * PRICES[CatchReflex]}
             if (model := self._best(without, caught)) is without and self._is_sound(caught):
@@ -100,9 +100,6 @@ class StretchSearch(Search):
 
     def _price(self, response: ArmResponse) -> float:
         return self._scale * self._prices.get(type(response), 0.0)
-
-    def _best(self, *models: Candidate) -> Candidate:
-        return min(models, key=lambda model: (not self._is_sound(model), self._score(model)))
 
     def _beside_a_whole_limb(self, model: Candidate) -> Candidate:
         """Size a proven catch beside muscle that gives way and leverage that changes.
