@@ -23,11 +23,11 @@ from numpy.typing import NDArray
 from app.analysis.impedance.terms import Ellipse
 from app.analysis.recording import Array
 from app.features.joints.analysis.equations import INERTIA, STIFFNESS, VISCOSITY, JointEquations
-from app.features.joints.analysis.score_filter import KalmanFilter, ScoreFilter, Track
+from app.features.joints.analysis.score_filter import FilterTrack, KalmanFilter, ScoreFilter
 from app.reports.chart import Chart, Series
 from app.reports.shapes import Ink
 from app.validation.checks import Check, Experiment, Findings
-from app.validation.deng_arm import DT, LIMB, TRUE_INERTIA, Movement, perturbed
+from app.validation.deng_arm import DT, LIMB, TRUE_INERTIA, ArmMovement, perturbed
 
 EVERY = 5  # the filters take every fifth sample, and the paper's V and L are scaled to match
 NOISE = np.array([1.8, 1.8]) / EVERY
@@ -38,7 +38,7 @@ BOUND = 15.0  # % of the summed true stiffness
 
 
 @dataclass(frozen=True)
-class Run:
+class FilterRun:
     start: complex
     end: complex
     inertia_error: float = 0.05
@@ -47,18 +47,18 @@ class Run:
 
 
 RUNS = [
-    Run(-0.2 + 0.35j, 0.2 + 0.35j, kalman=True),
-    Run(-0.2 + 0.35j, 0.2 + 0.35j),
-    Run(0.5j, 0.2j),
-    Run(-0.2 + 0.25j, 0.2 + 0.45j),
-    Run(-0.2 + 0.4465j, 0.2 + 0.4465j, arc=True),
-    Run(-0.3 + 0.35j, 0.2 + 0.35j, inertia_error=0.15),
+    FilterRun(-0.2 + 0.35j, 0.2 + 0.35j, kalman=True),
+    FilterRun(-0.2 + 0.35j, 0.2 + 0.35j),
+    FilterRun(0.5j, 0.2j),
+    FilterRun(-0.2 + 0.25j, 0.2 + 0.45j),
+    FilterRun(-0.2 + 0.4465j, 0.2 + 0.4465j, arc=True),
+    FilterRun(-0.3 + 0.35j, 0.2 + 0.35j, inertia_error=0.15),
 ]
 
 
 @dataclass(frozen=True)
-class Estimate:
-    movement: Movement  # at the samples that were filtered
+class JointEstimate:
+    movement: ArmMovement  # at the samples that were filtered
     values: Array
 
     @property
@@ -83,8 +83,8 @@ class Estimate:
 
 
 def estimate(
-    movement: Movement, inertia_error: float, kalman: bool, inertia_states: bool = True
-) -> Estimate:
+    movement: ArmMovement, inertia_error: float, kalman: bool, inertia_states: bool = True
+) -> JointEstimate:
     assumed = TRUE_INERTIA * (1 + inertia_error)
     equations = JointEquations.of(movement.angles, movement.torque, DT, assumed).band_passed(DT)
     n = len(DRIFT) if inertia_states else INERTIA[0]
@@ -93,32 +93,34 @@ def estimate(
     first = ((ones * FIRST_DOUBT) @ ones.T)[:n, :n]
     estimator = KalmanFilter(first) if kalman else ScoreFilter(first)
     rows, outcomes = equations.rows[::EVERY, :, :n], equations.outcomes[::EVERY]
-    track = Track.of(estimator, rows, outcomes, NOISE, DRIFT[:n])
-    return Estimate(movement.thinned(EVERY), track.values)
+    track = FilterTrack.of(estimator, rows, outcomes, NOISE, DRIFT[:n])
+    return JointEstimate(movement.thinned(EVERY), track.values)
 
 
-def _over_time(name: str, found: Estimate, values: Array, ink: Ink, dashed: bool = False) -> Series:
-    time = found.movement.time
+def _over_time(
+    name: str, estimated: JointEstimate, values: Array, ink: Ink, dashed: bool = False
+) -> Series:
+    time = estimated.movement.time
     return Series(name, (time + 1j * values)[time >= SETTLED_S][::4].tolist(), ink, open=dashed)
 
 
 def _joints(
-    found: Estimate, title: str, unit: str, places: NDArray[np.int_], truth: Array
+    estimated: JointEstimate, title: str, unit: str, places: NDArray[np.int_], truth: Array
 ) -> Chart:
     series = []
     parts = ("Shoulder", 0, 0, Ink.BLUE), ("Elbow", 1, 1, Ink.ORANGE), ("Cross", 0, 1, Ink.GREEN)
     for name, i, j, ink in parts:
-        series.append(_over_time(name, found, found.values[:, places[i, j]], ink))
-        series.append(_over_time("", found, truth[:, i, j], ink, dashed=True))
+        series.append(_over_time(name, estimated, estimated.values[:, places[i, j]], ink))
+        series.append(_over_time("", estimated, truth[:, i, j], ink, dashed=True))
     return Chart(f"Run 6: {title} (dashed: truth)", "Time (s)", unit, series)
 
 
-def _ellipses(found: Estimate) -> Chart:
-    movement, series = found.movement, []
+def _ellipses(estimated: JointEstimate) -> Chart:
+    movement, series = estimated.movement, []
     at = np.searchsorted(movement.time, [1.0, 2.0, 3.0, 4.0])
     for name, joint, ink in (
         ("Truth", movement.stiffness, Ink.ORANGE),
-        ("Estimate", found.values[:, STIFFNESS], Ink.BLUE),
+        ("Estimate", estimated.values[:, STIFFNESS], Ink.BLUE),
     ):
         for k, matrix in zip(at, LIMB.at_hand(movement.angles[at], joint[at]), strict=True):
             edge = 1000 * movement.hand[k] + 0.2 * np.array(Ellipse.of(matrix.tolist()).outline())
@@ -132,25 +134,25 @@ def six_runs() -> Findings:
     checks, notes, errors = [], [], []
     for number, run in enumerate(RUNS, 1):
         movement = perturbed(run.start, run.end, run.arc, seed=max(number, 2))  # 1 and 2 share it
-        found = estimate(movement, run.inertia_error, run.kalman)
+        estimated = estimate(movement, run.inertia_error, run.kalman)
         method = "Kalman" if run.kalman else "score"
         name = f"Run {number}, {method}, {run.inertia_error:.0%} inertia error: mean E_R"
-        checks.append(Check.at_most(name, BOUND, found.percent, "%"))
-        pair = {method: found}
+        checks.append(Check.at_most(name, BOUND, estimated.percent, "%"))
+        pair = {method: estimated}
         if number > 2:
             pair["Kalman"] = estimate(movement, run.inertia_error, kalman=True)
         notes += [
-            f"run {number} {own} {e.mean(e.stiffness_error):.1f}, {e.mean(e.viscosity_error):.2f}"
-            for own, e in pair.items()
+            f"run {number} {label} {e.mean(e.stiffness_error):.1f}, {e.mean(e.viscosity_error):.2f}"
+            for label, e in pair.items()
         ]
     printed = estimate(movement, run.inertia_error, kalman=False, inertia_states=False)
-    for (own, e), ink in zip(pair.items(), (Ink.BLUE, Ink.ORANGE), strict=True):
-        errors.append(_over_time(own.capitalize(), e, e.stiffness_error, ink, own == "Kalman"))
+    for (label, e), ink in zip(pair.items(), (Ink.BLUE, Ink.ORANGE), strict=True):
+        errors.append(_over_time(label.capitalize(), e, e.stiffness_error, ink, label == "Kalman"))
     charts = [
-        _joints(found, "stiffness", "N·m/rad", STIFFNESS, found.movement.stiffness),
-        _joints(found, "viscosity", "N·m·s/rad", VISCOSITY, found.movement.viscosity),
+        _joints(estimated, "stiffness", "N·m/rad", STIFFNESS, estimated.movement.stiffness),
+        _joints(estimated, "viscosity", "N·m·s/rad", VISCOSITY, estimated.movement.viscosity),
         Chart("Run 6: E_R of both filters", "Time (s)", "N·m/rad", errors, from_zero=True),
-        _ellipses(found),
+        _ellipses(estimated),
     ]
     note = (
         f"Mean E_R (N·m/rad) and E_D (N·m·s/rad): {'; '.join(notes)}. Without the three inertia "

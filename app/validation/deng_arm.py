@@ -20,7 +20,7 @@ ROUNDING_S = 0.15  # of the path's two corners in time, where the torque would b
 
 
 @dataclass(frozen=True)
-class Movement:
+class ArmMovement:
     time: Array
     hand: NDArray[np.complex128]  # as planned
     angles: Array
@@ -28,8 +28,8 @@ class Movement:
     stiffness: Array  # the truth, 2×2 at each sample
     viscosity: Array
 
-    def thinned(self, every: int) -> "Movement":
-        return Movement(*(values[::every] for values in vars(self).values()))
+    def thinned(self, every: int) -> "ArmMovement":
+        return ArmMovement(*(values[::every] for values in vars(self).values()))
 
 
 def _rigid_body(angles: Array, speeds: Array) -> tuple[Array, Array]:
@@ -54,7 +54,7 @@ def _random_torque(count: int, rng: np.random.Generator) -> Array:
     return np.column_stack([joint(40, (4, 16)), joint(30, (8, 24))])
 
 
-def perturbed(start: complex, end: complex, arc: bool, seed: int) -> Movement:
+def perturbed(start: complex, end: complex, arc: bool, seed: int) -> ArmMovement:
     """Still for 1 s, moving evenly for 3 s, still for 1 s. An arc is centred on the shoulder."""
     rng, time = np.random.default_rng(seed), np.arange(0, 5, DT)
     share = ndimage.gaussian_filter1d(np.clip((time - 1) / 3, 0, 1), ROUNDING_S / DT, truncate=6)
@@ -80,4 +80,4 @@ def perturbed(start: complex, end: complex, arc: bool, seed: int) -> Movement:
         speed = speed + DT * np.linalg.solve(inertia + viscosity[k] * DT / 2, push)
         angle = angle + DT * speed
     measured = external + 0.09 + 0.045 * rng.random(external.shape)
-    return Movement(time, hand, angles, measured, stiffness, viscosity)
+    return ArmMovement(time, hand, angles, measured, stiffness, viscosity)

@@ -17,8 +17,10 @@ EXPERIMENTS: list[Experiment] = [
 
 def chosen(text: str) -> list[Experiment]:
     """The experiments whose paper or title contains `text`."""
-    found = [one for one in EXPERIMENTS if text.casefold() in one.label.casefold()]
-    if not found:
-        papers = ", ".join(dict.fromkeys(one.paper for one in EXPERIMENTS))
+    matching = [
+        experiment for experiment in EXPERIMENTS if text.casefold() in experiment.label.casefold()
+    ]
+    if not matching:
+        papers = ", ".join(dict.fromkeys(experiment.paper for experiment in EXPERIMENTS))
         raise ArmloopError(f"No experiment matches {text!r}: try one of {papers}.")
-    return found
+    return matching

@@ -32,18 +32,20 @@ SLOW_GAIN = 20.0  # per s, without derivatives
 DT = 0.005
 
 
-def tracking(title: str, unit: str, time: Array, truth: Array, found: dict[str, Array]) -> Chart:
+def tracking(
+    title: str, unit: str, time: Array, truth: Array, estimates: dict[str, Array]
+) -> Chart:
     every = max(len(time) // 600, 1)
     series = [
         Series(name, (time + 1j * values)[every::every].tolist(), ink)
-        for (name, values), ink in zip(found.items(), INKS, strict=False)
+        for (name, values), ink in zip(estimates.items(), INKS, strict=False)
     ]
     series.append(Series("Truth", (time + 1j * truth)[::every].tolist(), Ink.ORANGE, open=True))
     return Chart(title, "Time (s)", unit, series)
 
 
-def _percent(found: Array, truth: Array) -> Array:
-    return 100 * np.abs(found / truth - 1)
+def _percent(estimates: Array, truth: Array) -> Array:
+    return 100 * np.abs(estimates / truth - 1)
 
 
 def _observed(force: Array, deflection: Array, gain: float) -> Array:
@@ -81,16 +83,16 @@ def _pair(title: str, muscles: Callable[[float], float]) -> Findings:
     angle, speed = integrate.odeint(slope, [0, 0], time, rtol=1e-9, atol=1e-12).T
     truth = np.array([elastic(t) for t in time]) - WEIGHT * np.cos(angle)
     link = INERTIA * np.gradient(speed, DT) + DRAG * speed * np.abs(speed)
-    found = {
+    estimates = {
         name: _observed(0.02 * np.sin(5 * time) - share * link, angle, gain=GAIN)
         for name, share in (("Exact link", 1.0), ("10% wrong", 1.1))
     }
-    exact, wrong = (_percent(values, truth)[time >= 2].mean() for values in found.values())
+    exact, wrong = (_percent(values, truth)[time >= 2].mean() for values in estimates.values())
     checks = [
         Check.at_most(f"{title}: mean error", 5, exact, "%"),
         Check.within(f"{title}: with 10% wrong mass and damping", 10, wrong, 5, "%"),
     ]
-    return Findings(checks, [tracking(title, "N·m/rad", time, truth, found)])
+    return Findings(checks, [tracking(title, "N·m/rad", time, truth, estimates)])
 
 
 def muscle_pairs() -> Findings:
@@ -108,38 +110,38 @@ def _path(seconds: float, pauses: bool) -> tuple[Array, Array, Array, Array]:
 
 
 def _learnt(force: Array, points: Array, degree: int) -> Array:
-    observer, found = ParametricObserver(degree, GAIN), [0.0]
+    observer, estimates = ParametricObserver(degree, GAIN), [0.0]
     for k in range(1, len(force)):
         observer.update(force[k] - force[k - 1], points[k - 1], points[k])
-        found.append(observer.stiffness(points[k]))
-    return np.array(found)
+        estimates.append(observer.stiffness(points[k]))
+    return np.array(estimates)
 
 
 def _learnt_without_derivatives(force: Array, points: Array, degree: int) -> Array:
     """On y and u scaled to unit variance: this law crawls on a basis that is far from normal."""
-    observer, found = ParametricObserver(degree, SLOW_GAIN), []
+    observer, estimates = ParametricObserver(degree, SLOW_GAIN), []
     scale = points.std(axis=0)
     for value, point in zip(force, (points - points.mean(axis=0)) / scale, strict=True):
         observer.update_without_derivatives(value, point, 2 * DT)
-        found.append(observer.stiffness(point) / scale[0])
-    return np.array(found)
+        estimates.append(observer.stiffness(point) / scale[0])
+    return np.array(estimates)
 
 
 def exact_model() -> Findings:
     time, y, u, _ = _path(180, pauses=False)
     force, truth, points = 2 * y**3 + 6 * y * u**2, 6 * (y**2 + u**2), np.column_stack([y, u])
-    found = {
+    estimates = {
         "Parametric": _learnt(force, points, 3),
         "Non-parametric": _observed(force, y, GAIN),
         "Without derivatives": _learnt_without_derivatives(force, points, 3),
     }
     checks, early = [], []
-    for (name, values), after in zip(found.items(), (5, 5, 120), strict=True):
+    for (name, values), after in zip(estimates.items(), (5, 5, 120), strict=True):
         error = _percent(values, truth)
         label = f"{name}: mean error after {after} s"
         checks.append(Check.at_most(label, 5, error[time >= after].mean(), "%"))
         early.append(f"{name.lower()} {error[(time >= 5) & (time < 25)].mean():.1f}%")
-    shown = {name: values[time < 20] for name, values in found.items()}
+    shown = {name: values[time < 20] for name, values in estimates.items()}
     chart = tracking("Cubic springs", "Stiffness", time[time < 20], truth[time < 20], shown)
     return Findings(checks, [chart], f"Mean error from 5 to 25 s: {', '.join(early)}.")
 
@@ -154,14 +156,16 @@ def inexact_model() -> Findings:
     checks = [
         Check.at_most("Parametric: mean error after 5 s", 5, error[time >= 5].mean(), "%"),
         Check.at_most(
-            "Parametric at rest, against the non-parametric", plain_error[resting].mean(),
-            error[resting].mean(), "%",
+            "Parametric at rest, against the non-parametric",
+            plain_error[resting].mean(),
+            error[resting].mean(),
+            "%",
         ),
         Check.within("Non-parametric at rest: change of its estimate", 0, crept, 1e-9),
         Check.at_most("Non-parametric: mean error in the second after a rest", 5, resumed, "%"),
-    ]  # fmt: skip
-    found = {"Parametric": learnt, "Non-parametric": plain}
-    return Findings(checks, [tracking("Exponential springs", "Stiffness", time, truth, found)])
+    ]
+    estimates = {"Parametric": learnt, "Non-parametric": plain}
+    return Findings(checks, [tracking("Exponential springs", "Stiffness", time, truth, estimates)])
 
 
 EXPERIMENTS = [

@@ -43,11 +43,13 @@ def _slope(state: Array, t: float) -> list[float]:
     elastic = SPRING_N_M * lever**2 * math.sin(2 * (q - motor))
     back = -2 * SPRING_N_M * SCREW_M_RAD * lever * math.sin(q - motor) ** 2
     return [
-        q_speed, motor_speed, screw_speed,
+        q_speed,
+        motor_speed,
+        screw_speed,
         (outside - elastic - DAMPING * q_speed) / INERTIA,
         (drive + elastic - MOTOR.damping * motor_speed) / MOTOR.inertia,
         (adjust - back - LEVER_DAMPING * screw_speed) / LEVER_INERTIA,
-    ]  # fmt: skip
+    ]
 
 
 def awas() -> Findings:
@@ -60,20 +62,20 @@ def awas() -> Findings:
         "Combined": CombinedObserver(GUESS, GAIN / 5, LinkFilter(GUESS, DT, 1e-3, 10.0), DT),
         "Decoupled": DecoupledObserver(MOTOR, GAIN, LinkFilter(GUESS, DT, 1e-4, 0.1), DT),
     }
-    found = {
+    estimates = {
         name: np.array([observer.update(samples[k : k + 4]) for k in range(len(truth))])
         for name, observer in observers.items()
     }
     time, checks, charts = time[2:-1], [], []
-    for name, values in found.items():
+    for name, values in estimates.items():
         errors = 100 * np.abs(values / truth - 1)[time >= SETTLED_S].mean(axis=0)
         checks += [
             Check.at_most(f"{name}: mean error of {term}", bound, error, "%")
             for term, bound, error in zip(PUBLISHED._fields, PUBLISHED, errors, strict=True)
         ]
     for i, (term, unit) in enumerate(zip(PUBLISHED._fields, UNITS, strict=True)):
-        own = {name: values[:, i] for name, values in found.items()}
-        charts.append(tracking(f"AwAS {term}", unit, time, truth[:, i], own))
+        of_joint = {name: values[:, i] for name, values in estimates.items()}
+        charts.append(tracking(f"AwAS {term}", unit, time, truth[:, i], of_joint))
     note = f"The true stiffness runs from {stiffness.min():.0f} to {stiffness.max():.0f} N·m/rad."
     return Findings(checks, charts, note)
 

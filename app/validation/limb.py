@@ -59,9 +59,11 @@ class JointsTrial:
 
 
 def joints_trial(
-    spec: SimulatorSpec, believed: Stage | None = None, seating: Seating | None = None,
+    spec: SimulatorSpec,
+    believed: Stage | None = None,
+    seating: Seating | None = None,
     force_limit: float = 35.0,
-) -> JointsTrial:  # fmt: skip
+) -> JointsTrial:
     """`believed` and `seating` are what Armloop is told, where that is not the truth."""
     stage = believed or spec.stage
     asked = Prescription(Side.LEFT if spec.left else Side.RIGHT, force_limit_N=force_limit)
@@ -88,15 +90,15 @@ def joints_trial(
 def joints_on_the_stage() -> Findings:
     checks, charts = [], []
     for patient, left in (("healthy", False), ("moderate", True)):
-        found = joints_trial(SimulatorSpec(load_profile(), patient, left))
+        trial = joints_trial(SimulatorSpec(load_profile(), patient, left))
         name = f"{patient.capitalize()} {'left' if left else 'right'} arm"
-        for error, percent in zip(("E_R", "E_D"), found.errors, strict=True):
+        for error, percent in zip(("E_R", "E_D"), trial.errors, strict=True):
             checks.append(Check.at_most(f"{name}: mean {error}", 15, percent, "%"))
-        time, series = [moment.time_s for moment in found.result.moments], []
+        time, series = [moment.time_s for moment in trial.result.moments], []
         for joint, ink in zip(PARTS, INKS, strict=True):
-            truth = [part(matrix, joint) for matrix in found.stiffness.tolist()]
+            truth = [part(matrix, joint) for matrix in trial.stiffness.tolist()]
             series.append(
-                Series(joint.capitalize(), curve(time, found.result.stiffness(joint)), ink)
+                Series(joint.capitalize(), curve(time, trial.result.stiffness(joint)), ink)
             )
             series.append(Series("", curve(time, truth), ink, open=True))
         charts.append(
@@ -129,9 +131,11 @@ class StretchTrial:
 
 
 def stretch_trial(
-    spec: SimulatorSpec, asked: Settings | None = None, believed: Stage | None = None,
+    spec: SimulatorSpec,
+    asked: Settings | None = None,
+    believed: Stage | None = None,
     slow: StretchTrial | None = None,
-) -> StretchTrial:  # fmt: skip
+) -> StretchTrial:
     """The slow stretch, or the faster one that follows `slow`."""
     stage, asked = believed or spec.stage, asked or Settings()
     trial = _trial(spec, stage, asked)

@@ -41,9 +41,14 @@ class Ramps(Activity):
     """
 
     def __init__(
-        self, stage: Stage, start: Vec, way: Vec, stroke_m: float, speeds: Sequence[float],
+        self,
+        stage: Stage,
+        start: Vec,
+        way: Vec,
+        stroke_m: float,
+        speeds: Sequence[float],
         force_limit: float,
-    ) -> None:  # fmt: skip
+    ) -> None:
         haste = (1 / max(abs(share), LEAST_SHARE) for share in (way.real, way.imag))
         self._servo = Servo(stage, complex(*haste))
         self._dt = stage.tick_s

@@ -68,7 +68,7 @@ def check(plan: Plan, step: Step) -> None:
     if not (reach := history.guided_reach):
         raise Needs(Known.GUIDED_RANGE, NO_RANGE)
     earlier = history.guided_in.assessments if history.guided_in else ()
-    is_old = any(one.gives.get(Known.GUIDED_RANGE) is reach for one in earlier)
+    is_old = any(result.gives.get(Known.GUIDED_RANGE) is reach for result in earlier)
     if is_old and history.range_warning(plan.patient.seating):
         raise Needs(Known.GUIDED_RANGE, OLD_RANGE)
     if not reach.holds(asked.circle.centre + (asked.radius_m + MARGIN_M) * asked.stretch_way):
@@ -163,19 +163,23 @@ class _Test:
             return
         reached = self._speeds[max(self._whole - 1, 0)]
         options = FitOptions(stage=self._runner.stage)
-        found = fit_stretches(as_stored(self._batches), options)
-        weak = abs(found.elastic_N or 0) < EMPTY_N and (found.viscous_Ns_m or 0) < EMPTY_NS_M
-        if found.reliable and weak and not found.neural_N:
-            found = replace(found, reliable=False, warnings=[notices.NO_ARM_FELT])
-        found = replace(found, warnings=yielded + found.warnings)
+        resistance = fit_stretches(as_stored(self._batches), options)
+        weak = (
+            abs(resistance.elastic_N or 0) < EMPTY_N and (resistance.viscous_Ns_m or 0) < EMPTY_NS_M
+        )
+        if resistance.reliable and weak and not resistance.neural_N:
+            resistance = replace(resistance, reliable=False, warnings=[notices.NO_ARM_FELT])
+        resistance = replace(resistance, warnings=yielded + resistance.warnings)
         self._context.keep(
             FastStretchResult(
-                **vars(found), top_speed_m_s=reached, method=METHOD,
+                **vars(resistance),
+                top_speed_m_s=reached,
+                method=METHOD,
                 recording=self._recording,
             )
-        )  # fmt: skip
-        unreliable = notices.UNRELIABLE(title=FAST_STRETCH.label, warnings=found.warnings)
-        for warning in found.warnings if found.reliable else [unreliable]:
+        )
+        unreliable = notices.UNRELIABLE(title=FAST_STRETCH.label, warnings=resistance.warnings)
+        for warning in resistance.warnings if resistance.reliable else [unreliable]:
             self._runner.note(EventKind.WARNING, warning)
 
 

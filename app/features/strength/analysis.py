@@ -47,10 +47,12 @@ def score_push(
         return float(_means(values, count)[known].max(initial=-math.inf))
 
     if best(force, PEAK_S) >= limit:
-        own = limit - max(float(passive[force.argmax()]), 0.0)
+        least = limit - max(float(passive[force.argmax()]), 0.0)
         # Where the tissue alone nearly fills the limit, the push was ended before it could show.
         return (
-            Push(direction_deg, own, True) if own > limit / 2 else Push(direction_deg, None, False)
+            Push(direction_deg, least, True)
+            if least > limit / 2
+            else Push(direction_deg, None, False)
         )
     sustained = best(force - passive, SUSTAINED_S)
     return Push(direction_deg, max(sustained, 0.0) if math.isfinite(sustained) else None, False)

@@ -105,9 +105,16 @@ class StretchResult(Judged):
         fast = curves[1] if len(curves) > 1 and not fast_doubts else None
         slow, fast = (curve and _with_doubt(curve, force_doubt**2) for curve in (curves[0], fast))
         return cls(
-            prescription.stretch_direction_deg % 360, prescription.radius_m, slow, fast,
-            not slow_doubts, slow_doubts + fast_doubts, METHOD, recordings, force_doubt,
-        )  # fmt: skip
+            prescription.stretch_direction_deg % 360,
+            prescription.radius_m,
+            slow,
+            fast,
+            not slow_doubts,
+            slow_doubts + fast_doubts,
+            METHOD,
+            recordings,
+            force_doubt,
+        )
 
     @property
     def curves(self) -> dict[str, StretchCurve]:

@@ -17,11 +17,15 @@ class Settings(StretchLine):
     stretch_s: Annotated[
         float,
         Setting(
-            phrase("Stretch for at most"), "--stretch-time",
+            phrase("Stretch for at most"),
+            "--stretch-time",
             "Most seconds for both speeds; three cycles of each are always made. [default: {}]",
-            what=phrase("The stretching time"), within=(120, 900), unit="s", card=MEASURING,
+            what=phrase("The stretching time"),
+            within=(120, 900),
+            unit="s",
+            card=MEASURING,
         ),
-    ] = 600.0  # fmt: skip
+    ] = 600.0
 
 
 CHOICES = Choices(

@@ -36,14 +36,21 @@ DRAGGED_RAD = 0.12  # stretched further than this, the rest posture is dragged a
 END_RANGE_RAD = 1.45  # the elbow's flexion at which a contracture has its stated torque
 END_RANGE_WIDTH_RAD = 0.25  # that torque grows e-fold over this much more extension
 _ARM = layout(
-    mass=(float, (2, 2)), damping=(float, (2, 2)), stiffness=(float, (2, 2)), side=float,
-    passive=float, end_range=float, short_range=float,
+    mass=(float, (2, 2)),
+    damping=(float, (2, 2)),
+    stiffness=(float, (2, 2)),
+    side=float,
+    passive=float,
+    end_range=float,
+    short_range=float,
     forearm=complex,  # a unit vector, from the elbow to the hand
     levers=(complex, 2),  # the force on the hand for each N·m at the shoulder, and at the elbow
     active=(float, (2, 2)),  # the torque of each joint's flexor and extensor
-    rest=complex, neutral=complex, posture=complex,  # postures: shoulder + i·elbow
+    rest=complex,
+    neutral=complex,
+    posture=complex,  # postures: shoulder + i·elbow
     bridges=(float, (3, len(BRIDGES_SLIP_RAD))),  # how far each is stretched, in each group
-)  # fmt: skip
+)
 
 
 @kernel

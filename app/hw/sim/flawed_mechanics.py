@@ -53,9 +53,17 @@ def _on_carriage(state: Array, axis: Array, static_ratio: float, h: float) -> fl
 
 @kernel
 def _advance(
-    states: Array, axes: Array, mass: Array, damping: Array, stiffness: Array,
-    static_ratio: float, travel: float, dt: float, motor: Vec, reaction: Vec,
-) -> Movement:  # fmt: skip
+    states: Array,
+    axes: Array,
+    mass: Array,
+    damping: Array,
+    stiffness: Array,
+    static_ratio: float,
+    travel: float,
+    dt: float,
+    motor: Vec,
+    reaction: Vec,
+) -> Movement:
     steps = round(dt / SUBSTEP_S)
     h, began, push = dt / steps, states.copy(), np.empty(2)
     xx, xy, yy = mass[0, 0] + axes[0, 13], mass[0, 1], mass[1, 1] + axes[1, 13]
@@ -100,6 +108,13 @@ class FlawedMechanics(Mechanics):
             if a.flaws
         ]
         return bound(
-            _advance, self._state, np.array(axes), load.mass, load.damping, load.stiffness,
-            self._static_ratio, stage.travel_m, stage.tick_s,
-        )  # fmt: skip
+            _advance,
+            self._state,
+            np.array(axes),
+            load.mass,
+            load.damping,
+            load.stiffness,
+            self._static_ratio,
+            stage.travel_m,
+            stage.tick_s,
+        )

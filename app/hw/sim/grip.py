@@ -53,7 +53,7 @@ def _pass_on(
     return force, grip.hand, grip.velocity
 
 
-class Grip:
+class Strap:
     """`stiffness_N_m` is across the forearm. `pass_on` takes the handle's place and velocity, and
     the force with which the arm pulls the hand."""
 

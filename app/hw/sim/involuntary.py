@@ -38,9 +38,17 @@ TENSING_S, RELAXING_S, TENDON_S = 0.045, 0.07, 0.05
 TREMOR_HZ, TREMOR_PACE_WANDER, TREMOR_SIZE_WANDER = 5.5, 0.03, 0.2
 VAN_DER_POL = 0.4
 _MUSCLE = layout(
-    side=float, dt=float, spasticity=float, tremor_Nm=float, ticks=int, stretched=float,
-    active=float, pull=float, swing=float, swing_rate=float,
-)  # fmt: skip
+    side=float,
+    dt=float,
+    spasticity=float,
+    tremor_Nm=float,
+    ticks=int,
+    stretched=float,
+    active=float,
+    pull=float,
+    swing=float,
+    swing_rate=float,
+)
 
 
 @kernel
@@ -54,34 +62,40 @@ def _recruited(drive: float) -> float:
 
 
 @kernel
-def _reflex(own: Any, nerve: NDArray[np.float64], flexion: float, stretching: float) -> float:
-    own.stretched = own.stretched + stretching * own.dt if stretching > -BURST_FROM_RAD_S else 0.0
+def _reflex(muscle: Any, nerve: NDArray[np.float64], flexion: float, stretching: float) -> float:
+    muscle.stretched = (
+        muscle.stretched + stretching * muscle.dt if stretching > -BURST_FROM_RAD_S else 0.0
+    )
     burst = max(max(stretching, 0.0) ** BURST_POWER - BURST_FROM_RAD_S**BURST_POWER, 0.0)
-    burst *= BURST_NM / (1 + (own.stretched / BURST_RAD) ** 4)
-    own.ticks += 1
-    due = own.ticks % len(nerve)
+    burst *= BURST_NM / (1 + (muscle.stretched / BURST_RAD) ** 4)
+    muscle.ticks += 1
+    due = muscle.ticks % len(nerve)
     wanted = nerve[due]
-    nerve[due] = _recruited(own.spasticity * (burst + _past_threshold(flexion, stretching)))
-    lag = TENSING_S if wanted > own.active else RELAXING_S
-    own.active += (wanted - own.active) * own.dt / lag
-    own.pull += (own.active - own.pull) * own.dt / TENDON_S
-    return float(own.pull)
+    nerve[due] = _recruited(muscle.spasticity * (burst + _past_threshold(flexion, stretching)))
+    lag = TENSING_S if wanted > muscle.active else RELAXING_S
+    muscle.active += (wanted - muscle.active) * muscle.dt / lag
+    muscle.pull += (muscle.active - muscle.pull) * muscle.dt / TENDON_S
+    return float(muscle.pull)
 
 
 @kernel
-def _tremor(own: Any, wander: Vec) -> float:
-    step = 2 * math.pi * TREMOR_HZ * (1 + TREMOR_PACE_WANDER * wander.real) * own.dt
-    own.swing_rate += (VAN_DER_POL * (1 - own.swing**2) * own.swing_rate - own.swing) * step
-    own.swing += own.swing_rate * step
-    size = own.tremor_Nm * math.exp(TREMOR_SIZE_WANDER * wander.imag)
-    return float(size * own.swing / math.sqrt(2))  # the swing settles at ±2
+def _tremor(muscle: Any, wander: Vec) -> float:
+    step = 2 * math.pi * TREMOR_HZ * (1 + TREMOR_PACE_WANDER * wander.real) * muscle.dt
+    muscle.swing_rate += (
+        VAN_DER_POL * (1 - muscle.swing**2) * muscle.swing_rate - muscle.swing
+    ) * step
+    muscle.swing += muscle.swing_rate * step
+    size = muscle.tremor_Nm * math.exp(TREMOR_SIZE_WANDER * wander.imag)
+    return float(size * muscle.swing / math.sqrt(2))  # the swing settles at ±2
 
 
 @kernel
 def _act(state: Records, nerve: NDArray[np.float64], hand: Vec, velocity: Vec, wander: Vec) -> Vec:
-    own = state[0]
-    flexion, lever = elbow_lever(hand, own.side)
-    return lever * (_reflex(own, nerve, flexion, -dot(lever, velocity)) + _tremor(own, wander))
+    muscle = state[0]
+    flexion, lever = elbow_lever(hand, muscle.side)
+    return lever * (
+        _reflex(muscle, nerve, flexion, -dot(lever, velocity)) + _tremor(muscle, wander)
+    )
 
 
 class InvoluntaryPatient(SimulatedPatient):
@@ -91,15 +105,19 @@ class InvoluntaryPatient(SimulatedPatient):
         super().__init__(traits, left, dt, rng, mouse)
         self._side, self._spasticity = -1.0 if left else 1.0, traits.spasticity
         state = records(
-            _MUSCLE, side=self._side, dt=dt, spasticity=traits.spasticity,
-            tremor_Nm=traits.tremor_Nm, swing=2.0,
-        )  # fmt: skip
+            _MUSCLE,
+            side=self._side,
+            dt=dt,
+            spasticity=traits.spasticity,
+            tremor_Nm=traits.tremor_Nm,
+            swing=2.0,
+        )
         self._act = bound(_act, state, np.zeros(max(round(DELAY_S / dt), 1)))
         self._tremor_wander = slow_noise(rng, 0.6, dt)
 
     def _pull(self, position: Vec, velocity: Vec, shown: Demand) -> Vec:
-        own = self._act(position, velocity, next(self._tremor_wander))
-        return super()._pull(position, velocity, shown) + own
+        involuntary = self._act(position, velocity, next(self._tremor_wander))
+        return super()._pull(position, velocity, shown) + involuntary
 
     def stretching_deg(self, hand: Vec) -> float:
         """The direction of the movement that stretches the muscle fastest."""

@@ -35,14 +35,14 @@ def _acceleration(free: float, inertia: float, v: float, grip: float, h: float) 
 def _advance(
     state: Records, mass: Array, damping: Array, stiffness: Array, motor: Vec, reaction: Vec
 ) -> Movement:
-    own, force = state[0], motor + reaction
-    x, v, a, push, grip = own.x, own.v, own.a, own.push, own.grip
-    own_damping, sliding, static = own.damping, own.sliding, own.static
-    inertia = own.mass[0] + mass[0, 0], own.mass[1] + mass[1, 1]
-    h, travel, x0, v0 = own.dt / SUBSTEPS, own.travel, (x[0], x[1]), (v[0], v[1])
+    carriages, force = state[0], motor + reaction
+    x, v, a, push, grip = carriages.x, carriages.v, carriages.a, carriages.push, carriages.grip
+    stage_damping, sliding, static = carriages.damping, carriages.sliding, carriages.static
+    inertia = carriages.mass[0] + mass[0, 0], carriages.mass[1] + mass[1, 1]
+    h, travel, x0, v0 = carriages.dt / SUBSTEPS, carriages.travel, (x[0], x[1]), (v[0], v[1])
     for _ in range(SUBSTEPS):
         for i in range(2):  # every force but friction, at the middle of the substep
-            push[i] = (force.real, force.imag)[i] - own_damping[i] * (v[i] + a[i] * h / 2)
+            push[i] = (force.real, force.imag)[i] - stage_damping[i] * (v[i] + a[i] * h / 2)
             for j in range(2):
                 push[i] -= damping[i, j] * (v[j] + a[j] * h / 2 - v0[j])
                 push[i] -= stiffness[i, j] * (x[j] + v[j] * h / 2 - x0[j])
@@ -81,9 +81,13 @@ class Mechanics:
         if load is not self._load:
             self._load, self._advance = load, self._with(load)
         (
-            self.position, self.velocity, self.acceleration,
-            self.handle, self.handle_velocity, self.handle_acceleration,
-        ) = self._advance(motor, reaction)  # fmt: skip
+            self.position,
+            self.velocity,
+            self.acceleration,
+            self.handle,
+            self.handle_velocity,
+            self.handle_acceleration,
+        ) = self._advance(motor, reaction)
 
     def _at_rest(self, start: Vec) -> NDArray[Any]:
         stage = self._stage

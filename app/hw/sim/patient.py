@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from app.control.plane import Vec, capped
 from app.control.signals import Demand, Instruction
 from app.hw.sim.arm import VISCOSITY_S, TwoLinkArm, exert, react, times
-from app.hw.sim.grip import Grip
+from app.hw.sim.grip import Strap
 from app.hw.sim.load import Load
 from app.hw.sim.noise import slow_noise
 from app.hw.sim.seeing import aim
@@ -47,93 +47,123 @@ EPISODE_PLAYED_S, EPISODE_FROM_M = 12.0, 0.03  # in a game: this late, and this 
 BLOCK_S, BLOCK_N_M = 5.0, 4000.0
 SPASM_S, SPASM_N = 0.2, 90.0
 _TRAITS = (
-    "tone", "relief", "wander", "push_N", "unsteadiness_N", "ability", "weakness", "centring_N_m",
-)  # fmt: skip
+    "tone",
+    "relief",
+    "wander",
+    "push_N",
+    "unsteadiness_N",
+    "ability",
+    "weakness",
+    "centring_N_m",
+)
 _PERSON = layout(
-    **dict.fromkeys(_TRAITS, float), dt=float, weak=complex,
-    follows_mouse=bool, sees_mouse=bool, mouse=complex,
-    ticks=int, instruction=int, last_tone=float, trained_s=float, pushed_s=float,
+    **dict.fromkeys(_TRAITS, float),
+    dt=float,
+    weak=complex,
+    follows_mouse=bool,
+    sees_mouse=bool,
+    mouse=complex,
+    ticks=int,
+    instruction=int,
+    last_tone=float,
+    trained_s=float,
+    pushed_s=float,
     # Sums over the latest shaking. The truth of a measurement is their mean.
-    shaken=int, hands=complex, rests=complex, tones=float,
-)  # fmt: skip
+    shaken=int,
+    hands=complex,
+    rests=complex,
+    tones=float,
+)
 
 
 @kernel
-def _note_posture(own: Any, instruction: int, position: Vec, rest: Vec, tone: float) -> None:
+def _note_posture(person: Any, instruction: int, position: Vec, rest: Vec, tone: float) -> None:
     if instruction == Instruction.KEEP_STILL:
-        if own.instruction != instruction:
-            own.shaken, own.hands, own.rests, own.tones = 0, 0j, 0j, 0.0
-        own.shaken += 1
-        own.hands += position
-        own.rests += rest
-        own.tones += tone
-    own.instruction, own.last_tone = instruction, tone
+        if person.instruction != instruction:
+            person.shaken, person.hands, person.rests, person.tones = 0, 0j, 0j, 0.0
+        person.shaken += 1
+        person.hands += position
+        person.rests += rest
+        person.tones += tone
+    person.instruction, person.last_tone = instruction, tone
 
 
 @kernel
-def _ability(own: Any, way: Vec) -> float:
-    alignment = max((way * own.weak.conjugate()).real / abs(way), 0.0)
-    return float(own.ability * (1 - own.weakness * alignment))
+def _ability(person: Any, way: Vec) -> float:
+    alignment = max((way * person.weak.conjugate()).real / abs(way), 0.0)
+    return float(person.ability * (1 - person.weakness * alignment))
 
 
 @kernel
-def _intended_velocity(own: Any, position: Vec, target: Vec, target_velocity: Vec) -> Vec:
-    if own.follows_mouse or (own.instruction == Instruction.GUIDED and own.sees_mouse):
-        error = own.mouse - position if own.sees_mouse else 0j
+def _intended_velocity(person: Any, position: Vec, target: Vec, target_velocity: Vec) -> Vec:
+    if person.follows_mouse or (person.instruction == Instruction.GUIDED and person.sees_mouse):
+        error = person.mouse - position if person.sees_mouse else 0j
         return capped(3 * CORRECTION_RATE * error, TOP_SPEED_M_S)
     return target_velocity + capped(CORRECTION_RATE * (target - position), TOP_SPEED_M_S)
 
 
 @kernel
-def _effort_for(own: Any, arm: Any, velocity: Vec) -> Vec:
+def _effort_for(person: Any, arm: Any, velocity: Vec) -> Vec:
     """The force that would move this arm at that velocity, less what weakness takes."""
     stretch = (1 - arm.short_range) * FOLLOW_YIELD_S * velocity
     stretch += arm.short_range * BRIDGES_SLIP_M * velocity / max(abs(velocity), CREEPING_M_S)
     needed = times(arm.damping, velocity + stretch / VISCOSITY_S)
     needed += HANDLE_DRAG_NS_M * velocity + capped(100 * velocity, HANDLE_RUB_N)
-    if own.instruction == Instruction.GUIDED:  # a therapist's hand does the work
+    if person.instruction == Instruction.GUIDED:  # a therapist's hand does the work
         return 2 * needed
-    return needed * _ability(own, velocity)
+    return needed * _ability(person, velocity)
 
 
 @kernel
-def _intended_push(own: Any, position: Vec, target: Vec) -> Vec:
-    if own.instruction != Instruction.PUSH:
-        own.pushed_s = 0.0
+def _intended_push(person: Any, position: Vec, target: Vec) -> Vec:
+    if person.instruction != Instruction.PUSH:
+        person.pushed_s = 0.0
         return 0j
-    own.pushed_s += own.dt
-    most: float = STRENGTH_N * min(own.pushed_s / BUILD_UP_S, 1.0)
-    if own.follows_mouse:
-        return capped(MOUSE_N_M * (own.mouse - position), most) if own.sees_mouse else 0j
+    person.pushed_s += person.dt
+    most: float = STRENGTH_N * min(person.pushed_s / BUILD_UP_S, 1.0)
+    if person.follows_mouse:
+        return capped(MOUSE_N_M * (person.mouse - position), most) if person.sees_mouse else 0j
     way = cmath.rect(1.0, cmath.phase(target - position))
-    return most * _ability(own, way) * way
+    return most * _ability(person, way) * way
 
 
 @kernel
 def _react(
-    state: Records, arm: Records, seen: NDArray[np.complex128], meant: NDArray[np.complex128],
-    position: Vec, velocity: Vec, instruction: int, following: bool, yield_s: float, target: Vec,
-    target_velocity: Vec, wander: Vec, unrest: Vec, episode: Vec, locked: float,
-) -> Vec:  # fmt: skip
+    state: Records,
+    arm: Records,
+    seen: NDArray[np.complex128],
+    meant: NDArray[np.complex128],
+    position: Vec,
+    velocity: Vec,
+    instruction: int,
+    following: bool,
+    yield_s: float,
+    target: Vec,
+    target_velocity: Vec,
+    wander: Vec,
+    unrest: Vec,
+    episode: Vec,
+    locked: float,
+) -> Vec:
     """`seen` and `meant` are rings of the velocities and pushes on their way to the muscles."""
-    own = state[0]
-    own.trained_s += following * own.dt
-    tone = own.tone * (1 + own.relief * math.expm1(-own.trained_s / RELIEF_S))
-    tone *= math.exp(own.wander * wander.real)
-    _note_posture(own, instruction, position, arm[0].rest, tone)
+    person = state[0]
+    person.trained_s += following * person.dt
+    tone = person.tone * (1 + person.relief * math.expm1(-person.trained_s / RELIEF_S))
+    tone *= math.exp(person.wander * wander.real)
+    _note_posture(person, instruction, position, arm[0].rest, tone)
 
-    own.ticks += 1
-    due = own.ticks % len(seen)
+    person.ticks += 1
+    due = person.ticks % len(seen)
     intended, push = seen[due], meant[due]
-    seen[due] = _intended_velocity(own, position, target, target_velocity) if following else 0j
-    meant[due] = _intended_push(own, position, target)
+    seen[due] = _intended_velocity(person, position, target, target_velocity) if following else 0j
+    meant[due] = _intended_push(person, position, target)
     if instruction == Instruction.GUIDED:  # the therapist does not share the delay
         intended, seen[due] = seen[due], 0j
-    effort = (_effort_for(own, arm[0], intended) if intended else 0j) + push
-    noise = unrest * (own.unsteadiness_N if following else own.push_N)
-    force = react(arm, position, velocity, tone, yield_s, own.dt) + episode
-    force += exert(arm, (1 - locked) * effort, own.dt)
-    return complex(force + noise - own.centring_N_m * position)
+    effort = (_effort_for(person, arm[0], intended) if intended else 0j) + push
+    noise = unrest * (person.unsteadiness_N if following else person.push_N)
+    force = react(arm, position, velocity, tone, yield_s, person.dt) + episode
+    force += exert(arm, (1 - locked) * effort, person.dt)
+    return complex(force + noise - person.centring_N_m * position)
 
 
 class SimulatedPatient(Load):
@@ -144,7 +174,7 @@ class SimulatedPatient(Load):
         self._arm = arm = TwoLinkArm(
             left, traits.passive_Nm_rad, 0j, traits.end_range_Nm, traits.short_range
         )
-        self._grip = Grip(arm, traits.grip_N_m, dt) if math.isfinite(traits.grip_N_m) else None
+        self._grip = Strap(arm, traits.grip_N_m, dt) if math.isfinite(traits.grip_N_m) else None
         if not self._grip:
             self.mass, self.damping, self.stiffness = arm.mass, arm.damping, arm.stiffness
         self._hand = self._hand_velocity = 0j
@@ -152,11 +182,17 @@ class SimulatedPatient(Load):
         self._dt = dt
         weak = cmath.rect(1, math.radians(traits.weak_direction_deg))
         self._state = records(
-            _PERSON, **{name: getattr(traits, name) for name in _TRAITS}, dt=dt,
-            weak=-weak.conjugate() if left else weak, follows_mouse=mouse,
-            instruction=Instruction.REST, last_tone=traits.tone, shaken=1, rests=arm.rest,
+            _PERSON,
+            **{name: getattr(traits, name) for name in _TRAITS},
+            dt=dt,
+            weak=-weak.conjugate() if left else weak,
+            follows_mouse=mouse,
+            instruction=Instruction.REST,
+            last_tone=traits.tone,
+            shaken=1,
+            rests=arm.rest,
             tones=traits.tone,
-        )  # fmt: skip
+        )
         seen, meant = np.zeros((2, max(round(traits.reaction_s / dt), 1)), complex)
         self._react = bound(_react, self._state, arm.state, seen, meant)
         self._push = slow_noise(rng, 0.25, dt)
@@ -207,9 +243,18 @@ class SimulatedPatient(Load):
             elif instruction in UNAIDED:  # the mouse leads
                 following = True
         return self._react(
-            position, velocity, instruction, following, YIELD_S[instruction],
-            target, pace, next(self._wander), next(self._push), episode, locked,
-        )  # fmt: skip
+            position,
+            velocity,
+            instruction,
+            following,
+            YIELD_S[instruction],
+            target,
+            pace,
+            next(self._wander),
+            next(self._push),
+            episode,
+            locked,
+        )
 
     def _due(self, position: Vec, shown: Demand) -> bool:
         if self._played_s >= EPISODE_PLAYED_S:

@@ -53,9 +53,13 @@ def _outputs(peak: float, force: Vec) -> Vec:
 
 class Simulator(Robot):
     def __init__(
-        self, stage: Stage, load: Load, rng: Random, static_ratio: float = STATIC_RATIO,
+        self,
+        stage: Stage,
+        load: Load,
+        rng: Random,
+        static_ratio: float = STATIC_RATIO,
         start: Vec = 0j,
-    ) -> None:  # fmt: skip
+    ) -> None:
         self.load = load
         self.mechanics = (FlawedMechanics if stage.flawed else Mechanics)(
             stage, static_ratio, start

@@ -73,7 +73,7 @@ def chirp() -> Findings:
         graph = replace(rig, b_g=values[0], d_g=values[1]).graph(trunk_driven=False)
         return _response(graph.state_space(), sensor, hertz)
 
-    found = optimize.least_squares(
+    fitted = optimize.least_squares(
         lambda values: (modelled(values) * driven - felt).view(float), [2.0, 1.0], diff_step=1e-4
     ).x
     rows = np.unique(np.geomspace(1, len(hertz), 300).astype(int)) - 1
@@ -81,14 +81,14 @@ def chirp() -> Findings:
         Series(name, curve(np.log10(hertz[rows]), 20 * np.log10(abs(gain[rows]))), ink, open=dashed)
         for name, gain, ink, dashed in (
             ("Chirp", felt / driven, Ink.ORANGE, False),
-            ("Fitted bond graph", modelled(found), Ink.BLUE, True),
+            ("Fitted bond graph", modelled(fitted), Ink.BLUE, True),
         )
     ]
     ticks = [(power, f"{10.0**power:g}") for power in range(-1, 3)]
     return Findings(
         [
-            Check.near("Gearbox friction from the chirp", rig.b_g, found[0], 0.05, "N·m·s/rad"),
-            Check.near("Gearbox damping from the chirp", rig.d_g, found[1], 0.05, "N·m·s/rad"),
+            Check.near("Gearbox friction from the chirp", rig.b_g, fitted[0], 0.05, "N·m·s/rad"),
+            Check.near("Gearbox damping from the chirp", rig.d_g, fitted[1], 0.05, "N·m·s/rad"),
         ],
         [Chart("Sensor torque over motor torque", "Hz", "dB", series, ticks)],
     )
@@ -97,8 +97,12 @@ def chirp() -> Findings:
 def step() -> Findings:
     loop = TorqueLoop(Drive())
     double, single, strapped = (
-        one.step_response(STEP_NM, TRUNK_RAD_S, preload, np.random.default_rng(0))
-        for one, preload in ((loop, 0), (TorqueLoop(Drive(), integrators=1), 0), (loop, PRELOAD_NM))
+        tried.step_response(STEP_NM, TRUNK_RAD_S, preload, np.random.default_rng(0))
+        for tried, preload in (
+            (loop, 0),
+            (TorqueLoop(Drive(), integrators=1), 0),
+            (loop, PRELOAD_NM),
+        )
     )
     time, settled = double.time, double.torque[double.time >= 0.6]
     error = double.torque - double.estimate
@@ -124,16 +128,16 @@ def step() -> Findings:
 
 def margins() -> Findings:
     loop = TorqueLoop(Drive())
-    found, nyquist = loop.margins(), loop.open_loop(np.geomspace(10, 3000, 400))
+    margins, nyquist = loop.margins(), loop.open_loop(np.geomspace(10, 3000, 400))
     series = [
         Series("", ring(0j, 1.0, 64), Ink.GRID),
         Series("", nyquist[np.abs(nyquist) < 5].tolist()),
     ]
     return Findings(
         [
-            Check.at_least("Gain margin, paper 8.46", GAIN_MARGIN_DB, found.gain_db, "dB"),
-            Check.at_least("Phase margin, paper 59", PHASE_MARGIN_DEG, found.phase_deg, "°"),
-            Check.at_least("Delay margin, paper 7", 1000 * DT, 1000 * found.delay_s, "ms"),
+            Check.at_least("Gain margin, paper 8.46", GAIN_MARGIN_DB, margins.gain_db, "dB"),
+            Check.at_least("Phase margin, paper 59", PHASE_MARGIN_DEG, margins.phase_deg, "°"),
+            Check.at_least("Delay margin, paper 7", 1000 * DT, 1000 * margins.delay_s, "ms"),
         ],
         [Chart("Nyquist plot", "Real", "Imaginary", series, square=True, labels=[(-1, "+")])],
         "The paper's margins depend on values that it does not print. The bounds are Armloop's.",

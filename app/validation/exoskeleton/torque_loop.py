@@ -23,7 +23,7 @@ WEIGHTS = np.array([1e5, 1e5, 1e7, 1e7, 1e7, 1e7, 5e13, 5e15]) / 1e12  # equatio
 
 
 @dataclass(frozen=True)
-class Response:
+class Transfer:
     time: Array
     torque: Array  # on the body
     estimate: Array
@@ -61,7 +61,7 @@ class TorqueLoop:
 
     def step_response(
         self, reference: float, trunk_speed: float, preload: float, rng: np.random.Generator
-    ) -> Response:
+    ) -> Transfer:
         """One second, with the step at 0.1 s. The observer is not told of the strap's preload."""
         time = np.arange(1000.0, dtype=np.float64) * DT
         state, guess, integrals, rows = preload * self._preload, np.zeros(7), np.zeros(2), []
@@ -75,7 +75,7 @@ class TorqueLoop:
             rows.append((self._body @ np.append(state, true), estimate, motor))
             integrals += DT * np.array([reference * (now >= 0.1) - estimate, integrals[0]])
             state, guess = self._a @ state + self._b @ true, self._a @ guess + self._b @ known
-        return Response(time, *np.array(rows).T)
+        return Transfer(time, *np.array(rows).T)
 
     def open_loop(self, rad_s: Array) -> NDArray[np.complex128]:
         """From the motor's input, through plant, observer and controller, back to it."""

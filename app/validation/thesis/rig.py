@@ -30,21 +30,41 @@ SHAKE_S = 15.0
 SWEEPS = {
     "Motor 1": (
         [
-            0.0998 + 0.3118j, 0.0797 + 0.2583j, 0.0499 + 0.1604j, 0.0400 + 0.1392j,
-            0.0200 + 0.0771j, 0.0160 + 0.0570j, -0.1002 - 0.3122j, -0.0798 - 0.2621j,
-            -0.0499 - 0.1574j, -0.0400 - 0.1268j, -0.0200 - 0.0857j, -0.0160 - 0.0529j,
+            0.0998 + 0.3118j,
+            0.0797 + 0.2583j,
+            0.0499 + 0.1604j,
+            0.0400 + 0.1392j,
+            0.0200 + 0.0771j,
+            0.0160 + 0.0570j,
+            -0.1002 - 0.3122j,
+            -0.0798 - 0.2621j,
+            -0.0499 - 0.1574j,
+            -0.0400 - 0.1268j,
+            -0.0200 - 0.0857j,
+            -0.0160 - 0.0529j,
         ],
-        0.0127, 3.0245,
+        0.0127,
+        3.0245,
     ),
     "Motor 2": (
         [
-            0.0998 + 0.3382j, 0.0799 + 0.2871j, 0.0501 + 0.1833j, 0.0400 + 0.1187j,
-            0.0199 + 0.0745j, 0.0161 + 0.0720j, -0.1000 - 0.3459j, -0.0799 - 0.2901j,
-            -0.0498 - 0.1883j, -0.0401 - 0.1378j, -0.0199 - 0.0762j, -0.0160 - 0.0583j,
+            0.0998 + 0.3382j,
+            0.0799 + 0.2871j,
+            0.0501 + 0.1833j,
+            0.0400 + 0.1187j,
+            0.0199 + 0.0745j,
+            0.0161 + 0.0720j,
+            -0.1000 - 0.3459j,
+            -0.0799 - 0.2901j,
+            -0.0498 - 0.1883j,
+            -0.0401 - 0.1378j,
+            -0.0199 - 0.0762j,
+            -0.0160 - 0.0583j,
         ],
-        0.0070, 3.4125,
+        0.0070,
+        3.4125,
     ),
-}  # fmt: skip
+}
 SECOND_MOTOR_KG, SECOND_MOTOR_NS_M = 0.605, 3.4125
 SPRINGS = {300: (297.8, 280.8), 600: (596.4, 580.3), 900: (884.0, 859.3)}  # Table 2.8
 
@@ -122,12 +142,12 @@ def bartlett() -> Findings:
 
 def _running_stiffness(samples: Samples, stage: Stage) -> Array:
     """Of X, after each tick, by the thesis's per-axis RLS on the aaKF's speed."""
-    rls, late, found = Rls(stage.tick_s), round(stage.drive_delay_s / stage.tick_s), []
+    rls, late, estimates = Rls(stage.tick_s), round(stage.drive_delay_s / stage.tick_s), []
     acting = np.pad(samples["force"].real, (late, 0), "edge")[: len(samples)]
     for tick in zip(samples["position"].real, samples["velocity"].real, acting, strict=True):
         rls.update(*map(float, tick))
-        found.append(rls.estimate().stiffness)
-    return np.where(samples["time"] > WARM_UP_S, found, np.nan)
+        estimates.append(rls.estimate().stiffness)
+    return np.where(samples["time"] > WARM_UP_S, estimates, np.nan)
 
 
 def springs() -> Findings:

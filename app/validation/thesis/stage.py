@@ -26,8 +26,8 @@ def mass_by_gravity() -> Findings:
 
 
 def calibration() -> Findings:
-    found, checks, distances = _calibrator(EmptySpec(load_profile())).calibrate(), [], []
-    for name, axis in (("Stage X", found.x), ("Stage Y", found.y)):
+    calibration, checks, distances = _calibrator(EmptySpec(load_profile())).calibrate(), [], []
+    for name, axis in (("Stage X", calibration.x), ("Stage Y", calibration.y)):
         mass, mass_width, damping, width = TABLE[name]
         checks.append(Check.within(f"{name} mass", mass, axis.mass_kg, mass_width, "kg"))
         checks.append(Check.within(f"{name} damping", damping, axis.damping_Ns_m, width, "N·s/m"))

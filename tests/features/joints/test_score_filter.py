@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from app.features.joints.analysis.score_filter import KalmanFilter, ScoreFilter, Track, score
+from app.features.joints.analysis.score_filter import FilterTrack, KalmanFilter, ScoreFilter, score
 
 DRIFT, NOISE = np.array([0.01, 0.02, 0.0]), np.array([0.5, 2.0])
 
@@ -25,7 +25,7 @@ def test_with_gaussian_errors_both_filters_and_the_smoother_agree_with_filterpy(
     values, covariances, _, _ = other.batch_filter(outcomes, Hs=list(rows))
     smooth_values, smooth_covariances, _, _ = other.rts_smoother(values, covariances)
 
-    track = Track.of(make(first), rows, outcomes, NOISE, DRIFT)
+    track = FilterTrack.of(make(first), rows, outcomes, NOISE, DRIFT)
     assert track.values == pytest.approx(values)
     assert track.covariances == pytest.approx(covariances)
     assert track.smoothed().values == pytest.approx(smooth_values)

@@ -19,7 +19,7 @@ from app.control.stage import Stage
 from app.features.joints.analysis.equations import STIFFNESS, VISCOSITY, JointEquations
 from app.features.joints.analysis.grip import instruments, through_grip
 from app.features.joints.analysis.observer_lag import observer_lag
-from app.features.joints.analysis.score_filter import ScoreFilter, Track
+from app.features.joints.analysis.score_filter import FilterTrack, ScoreFilter
 
 TYPICAL_INERTIA = np.array([0.25, 0.08, 0.09])  # kg·m²: only a start, since δZ is estimated
 SLIDING_M_S = 0.004
@@ -130,11 +130,19 @@ def fit_joints(recording: Recording, limb: Limb, stage: Stage) -> JointFit:
     # clean data it never recovers. So it starts from the fit with constant values.
     estimator = ScoreFilter(np.diag(steady.half_widths**2 + FIRST_DRIFT_S * DRIFT**2))
     estimator.values = steady.values
-    values = Track.of(estimator, rows, outcomes, noise, DRIFT**2 * every * dt).smoothed().values
+    values = (
+        FilterTrack.of(estimator, rows, outcomes, noise, DRIFT**2 * every * dt).smoothed().values
+    )
     left = outcomes - np.einsum("nij,nj->ni", rows, values)
     elastic = np.einsum("nij,nj->ni", rows[:, :, :8], values[:, :8])
     return JointFit(
-        recording.time[kept] - recording.time[0], path[kept], posture[kept], values[:, STIFFNESS],
-        values[:, VISCOSITY], steady.half_widths[STIFFNESS], float(sliding.mean(axis=0).min()),
-        float(left.std() / max(elastic.std(), SLACK_N)), give,
-    )  # fmt: skip
+        recording.time[kept] - recording.time[0],
+        path[kept],
+        posture[kept],
+        values[:, STIFFNESS],
+        values[:, VISCOSITY],
+        steady.half_widths[STIFFNESS],
+        float(sliding.mean(axis=0).min()),
+        float(left.std() / max(elastic.std(), SLACK_N)),
+        give,
+    )

@@ -77,7 +77,7 @@ class ScoreFilter:
 
 
 @dataclass(frozen=True)
-class Track:
+class FilterTrack:
     """The estimate after each step, with its covariance."""
 
     values: Array
@@ -86,20 +86,24 @@ class Track:
 
     @classmethod
     def of(
-        cls, estimator: KalmanFilter | ScoreFilter, rows: Array, outcomes: Array, noise: Array,
+        cls,
+        estimator: KalmanFilter | ScoreFilter,
+        rows: Array,
+        outcomes: Array,
+        noise: Array,
         drift: Array,
-    ) -> "Track":  # fmt: skip
+    ) -> "FilterTrack":
         """Each step has several rows, whose errors are independent with variances `noise`."""
         values, covariances = [], []
-        for own_rows, own_outcomes in zip(rows, outcomes, strict=True):
+        for step_rows, step_outcomes in zip(rows, outcomes, strict=True):
             estimator.drift(drift)
-            for row, outcome, variance in zip(own_rows, own_outcomes, noise, strict=True):
+            for row, outcome, variance in zip(step_rows, step_outcomes, noise, strict=True):
                 estimator.measure(row, outcome, variance)
             values.append(estimator.values)
             covariances.append(estimator.covariance)
         return cls(np.array(values), np.array(covariances), drift)
 
-    def smoothed(self) -> "Track":
+    def smoothed(self) -> "FilterTrack":
         """Rauch, Tung and Striebel's backward pass: no lag, and no start-up transient."""
         values, covariances = self.values.copy(), self.covariances.copy()
         predicted = self.covariances + np.diag(self.drift)
@@ -107,4 +111,4 @@ class Track:
         for k in reversed(range(len(values) - 1)):
             values[k] += gains[k] @ (values[k + 1] - values[k])
             covariances[k] += gains[k] @ (covariances[k + 1] - predicted[k]) @ gains[k].T
-        return Track(values, covariances, self.drift)
+        return FilterTrack(values, covariances, self.drift)

@@ -69,8 +69,8 @@ def _smoothed(recording: Recording) -> NDArray[np.complex128]:
 def _sliding(velocity: NDArray[np.complex128], asked: Array, way: Vec) -> NDArray[np.bool_]:
     """Where neither carriage sticks. On a slant, one does so for longer after a turn."""
     both, least = np.ones(len(asked), bool), SLIDING_SHARE * np.abs(asked).max()
-    for share, own in ((way.real, velocity.real), (way.imag, velocity.imag)):
-        sliding = ndimage.binary_erosion(own * np.sign(share * asked) > least * abs(share))
+    for share, carriage in ((way.real, velocity.real), (way.imag, velocity.imag)):
+        sliding = ndimage.binary_erosion(carriage * np.sign(share * asked) > least * abs(share))
         if abs(share) > SLIGHT or sliding[np.abs(asked) > least].mean() > MOSTLY:
             both &= sliding
     return both
@@ -105,14 +105,16 @@ def _solve(basis: Array, force: Array, speed: Array, asked: Array) -> tuple[Arra
         weights, expected = np.zeros((2, columns.shape[1]))
         weights[-3:], expected[-3:] = noise / SPREAD**2, USUAL - arm * (1, 1, 0)
         inverse = np.linalg.pinv(instruments.T @ columns + np.diag(weights))
-        found = inverse @ (instruments.T @ force + weights * expected)
-        residual, doubt = force - columns @ found, noise * (inverse * weights) @ inverse.T
-        arm[:2] += found[-3:].clip(-STRIDE * SPREAD, STRIDE * SPREAD)[:2]
+        coefficients = inverse @ (instruments.T @ force + weights * expected)
+        residual, doubt = force - columns @ coefficients, noise * (inverse * weights) @ inverse.T
+        arm[:2] += coefficients[-3:].clip(-STRIDE * SPREAD, STRIDE * SPREAD)[:2]
         arm[0] = min(max(arm[0], 0.1), 1.0)
-        drag = drag_basis @ found[DEGREE + 1 : DEGREE + DRAG_DEGREE + 2]
+        drag = drag_basis @ coefficients[DEGREE + 1 : DEGREE + DRAG_DEGREE + 2]
         # The push's power at the lowest frequencies, as if it were white.
         noise = _push_covariance(used.T, residual, int(used.sum()))[0, 0] / used.sum()
-    return found, doubt + _push_covariance(inverse @ instruments.T, residual, int(used.sum()))
+    return coefficients, doubt + _push_covariance(
+        inverse @ instruments.T, residual, int(used.sum())
+    )
 
 
 def force_curve(recording: Recording, centre: Vec, way: Vec) -> ForceCurve | None:
@@ -140,14 +142,14 @@ def force_curve(recording: Recording, centre: Vec, way: Vec) -> ForceCurve | Non
     low, high = place[used].min(), place[used].max()
 
     basis = legendre.legvander((2 * place - low - high) / (high - low), DEGREE) * used[:, None]
-    found, covariance = _solve(basis, force * used, speed, _lagged(asked, 0.1))
+    coefficients, covariance = _solve(basis, force * used, speed, _lagged(asked, 0.1))
     # The fit absorbs one cycle's worth of the push.
     covariance = covariance[: DEGREE + 1, : DEGREE + 1] * len(far) / (len(far) - 1)
     return ForceCurve(
         float(np.abs(speed[used]).mean()),
         travel,
         (float(low), float(high)),
-        found[: DEGREE + 1],
+        coefficients[: DEGREE + 1],
         covariance + FINEST_N**2 * np.eye(DEGREE + 1),
-        found[DEGREE + 1 : DEGREE + DRAG_DEGREE + 2],
+        coefficients[DEGREE + 1 : DEGREE + DRAG_DEGREE + 2],
     )

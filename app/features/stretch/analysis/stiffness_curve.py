@@ -58,11 +58,13 @@ def _fitted(
 ) -> tuple[float, Array, Array]:
     """The log evidence, the coefficients and their covariance."""
 
-    def misfit(found: Array) -> Array:
-        return np.append(to_force @ np.sinh((basis @ found).clip(-20, 20)) - force, found / prior)
+    def misfit(coefficients: Array) -> Array:
+        return np.append(
+            to_force @ np.sinh((basis @ coefficients).clip(-20, 20)) - force, coefficients / prior
+        )
 
-    def slopes(found: Array) -> Array:
-        growth = np.cosh((basis @ found).clip(-20, 20))
+    def slopes(coefficients: Array) -> Array:
+        growth = np.cosh((basis @ coefficients).clip(-20, 20))
         return np.vstack([to_force * growth @ basis, np.diag(1 / prior)])
 
     best = optimize.least_squares(misfit, start, slopes, method="lm")
@@ -71,42 +73,42 @@ def _fitted(
     return float(evidence), best.x, np.linalg.inv(information)
 
 
-def stiffness_curve(own: ForceCurve, slow: ForceCurve | None = None) -> StretchCurve:
+def stiffness_curve(stretch: ForceCurve, slow: ForceCurve | None = None) -> StretchCurve:
     """`slow` is the same arm's slow stretch, if `own` is the faster one."""
-    curves = [slow, own] if slow else [own]
+    curves = [slow, stretch] if slow else [stretch]
     low, high = min(c.domain_m[0] for c in curves), max(c.domain_m[1] for c in curves)
 
     def basis(curve: ForceCurve, points: int) -> Array:
         scaled = (2 * np.linspace(*curve.domain_m, points) - low - high) / (high - low)
         terms = legendre.legvander(scaled, DEGREE - 1).astype(np.float64)
-        return np.hstack([terms, terms * (curve is own)]) if slow else terms
+        return np.hstack([terms, terms * (curve is stretch)]) if slow else terms
 
     priors = [_prior(*shape) for shape in SHAPES]
     if slow:
         priors = [np.append(prior, _prior(*more)) for prior in priors for more in DEPARTURES]
     maps, forces = zip(*map(_whitened, curves), strict=True)
-    fine, shown = np.vstack([basis(c, len(_FINE)) for c in curves]), basis(own, POINTS)
+    fine, shown = np.vstack([basis(c, len(_FINE)) for c in curves]), basis(stretch, POINTS)
     start = np.zeros(len(priors[0]))
-    start[0] = np.arcsinh(2 * own.force[1] / np.ptp(own.domain_m) / SOFT_N_M)
+    start[0] = np.arcsinh(2 * stretch.force[1] / np.ptp(stretch.domain_m) / SOFT_N_M)
     fits = [_fitted(fine, linalg.block_diag(*maps), np.hstack(forces), p, start) for p in priors]
 
     weights = special.softmax([evidence for evidence, _, _ in fits])
-    each = np.array([shown @ found for _, found, _ in fits])
+    each = np.array([shown @ coefficients for _, coefficients, _ in fits])
     variances = np.array([((shown @ spread) * shown).sum(axis=1) for _, _, spread in fits])
     mean = weights @ each
     deviation = SOFT_N_M * np.cosh(mean) * np.sqrt(weights @ (variances + (each - mean) ** 2))
     stiffness, grid = SOFT_N_M * np.sinh(mean), np.linspace(-1, 1, POINTS)
-    places = np.linspace(*own.domain_m, POINTS)
+    places = np.linspace(*stretch.domain_m, POINTS)
     # The force's own series is ragged at its ends, so only its mean is kept.
     elastic = integrate.cumulative_simpson(stiffness, x=places, initial=0)
-    elastic += own.force[0] - integrate.simpson(elastic, x=grid) / 2
-    drag = own.speed_m_s * legendre.legval(grid, own.drag)
+    elastic += stretch.force[0] - integrate.simpson(elastic, x=grid) / 2
+    drag = stretch.speed_m_s * legendre.legval(grid, stretch.drag)
     return StretchCurve(
-        own.speed_m_s,
-        own.travel_m,
+        stretch.speed_m_s,
+        stretch.travel_m,
         places.tolist(),
         stiffness.tolist(),
         np.hypot(2 * deviation, MODEL_ERROR * stiffness).tolist(),
         (elastic + drag).tolist(),
-        float(own.drag[0]),
+        float(stretch.drag[0]),
     )
