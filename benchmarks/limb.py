@@ -69,14 +69,15 @@ def both_speeds(seed, arm, catch=False, turn_deg=0, **options):
     if turn_deg:
         options["asked"] = prescribed(stretch_direction_deg=float(seed * turn_deg))
     slow = stretch_trial(replace(arm, seed=seed), **options)
-    faster_arm = Catching(arm.stage, arm.patient) if catch else arm
+    faster_arm = Catching(arm.stage, arm.patient, rigid=arm.rigid) if catch else arm
     fast = stretch_trial(replace(faster_arm, seed=seed + 500), slow=slow, **options)
     extra = catch * CATCH_N_M / np.cosh(fast.places / CATCH_M) ** 2
     return slow, replace(fast, truth=fast.truth + extra)
 
 
 def stretch() -> None:
-    arm = SimulatorSpec(STAGE, "contracture")
+    """On rigid arms, but for the case with no push. `benchmarks.strap` adds the grip."""
+    arm = SimulatorSpec(STAGE, "contracture", rigid=True)
     cases = {
         "contracture": (arm, 60, {}),
         "in 210 s": (arm, 24, {"asked": prescribed(stretch_s=210)}),
