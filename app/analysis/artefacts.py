@@ -85,7 +85,7 @@ class _Mending:
         """Leave out runs of zeros that the hand neither came to nor left from. They may be most
         rows."""
         position = self.part.position
-        zero = np.asarray(~position.any(axis=1))
+        zero = lengths(position) == 0
         if not zero.any() or zero.all():
             return
         seen = ~(zero[1:] | zero[:-1])
@@ -115,7 +115,7 @@ class _Mending:
         """Leave out a value that repeats and is then followed by a step that makes up for the
         time."""
         changes, time = self.changes, self.part.time
-        if len(changes.rows) < 3:
+        if not 3 <= len(changes.rows) < len(time) - 1:  # or else no value repeats
             return
         began = np.append(0, changes.rows[:-1])
         ticks = (time[changes.rows] - time[began]) / (changes.hold_s or math.inf)

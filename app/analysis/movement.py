@@ -20,6 +20,7 @@ STILL_M = 0.001  # a hand that stays within this has not moved
 WANDER_M, WANDER_RAD = 0.006, 0.02
 NOISY_SHARE = 0.02  # of the path's length
 LEAST_SAMPLES = 10
+MOST_HULL_ROWS = 500_000  # of a longer path, evenly spaced rows span the same area
 
 NOISY = Message(
     "path-noisy",
@@ -79,6 +80,7 @@ def roundness(position: Array) -> float:
 
     Taken from the area and not from the samples, so that a pause does not change it.
     """
+    position = position[:: len(position) // MOST_HULL_ROWS + 1]
     try:
         corner = position[spatial.ConvexHull(position).vertices]
     except spatial.QhullError:
@@ -109,7 +111,8 @@ def rms_error(recording: Recording) -> float | None:
     """Return the hand's distance from the target, over the rows that have one."""
     if recording.target is None:
         return None
-    squares = np.sum((recording.position - recording.target) ** 2, axis=1)
+    errors = recording.position - recording.target
+    squares = np.einsum("ij,ij->i", errors, errors)
     squares = squares[np.isfinite(squares)]
     return math.sqrt(squares.mean()) if squares.size else None
 

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from app.analysis.impedance import diagnosis
 from app.analysis.impedance.terms import Impedance
 from app.analysis.jumps import Changes, usual
 from app.analysis.recording import Recording
@@ -115,5 +114,7 @@ def with_true_cause(totals: Impedance, recording: Recording, origin_s: float) ->
         causes = [LOW_RATE(rate=rate)]
     if not causes:
         return totals
+    from app.analysis.impedance import diagnosis  # it loads the whole fit, which a path can spare
+
     sign = [warning for warning in totals.warnings if warning == diagnosis.REVERSED]
     return replace(totals, reliable=False, warnings=[*causes, *sign])

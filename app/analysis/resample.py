@@ -51,7 +51,8 @@ def between(recording: Recording, start_s: float | None, end_s: float | None) ->
 def complete_rows(recording: Recording) -> Recording:
     """Return the recording without the rows whose position or force is not a number."""
     known = np.isfinite(recording.time)
-    known &= np.isfinite(recording.position).all(axis=1)
+    for axis in recording.position.T:
+        known &= np.isfinite(axis)
     if recording.force is not None:
         known &= np.isfinite(recording.force).all(axis=1)
     return recording if known.all() else recording.rows(known)

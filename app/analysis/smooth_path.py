@@ -44,7 +44,8 @@ class SmoothPath:
         parts = [slice(row, row + PART_ROWS) for row in range(0, len(time), PART_ROWS)]
         bands, sums = np.zeros((6, len(knots) - 6)), np.zeros((len(knots) - 6, even.axes))
         for part in parts:
-            basis = BSpline.design_matrix(time[part], knots, 5)
+            # Nothing lies outside the knots, and `extrapolate` skips a slow check of that.
+            basis = BSpline.design_matrix(time[part], knots, 5, extrapolate=True)
             gram = basis.T @ basis
             bands += [np.pad(gram.diagonal(k), (k, 0)) for k in range(5, -1, -1)]
             sums += basis.T @ (even.position[part] - even.position[0])

@@ -128,7 +128,7 @@ def fit_line(weeks: Array, values: Array, kept_days: int = 0) -> TrendLine:
     centre, level = time @ ones / (ones @ ones), value @ ones / (ones @ ones)
     time, value = time - centre * ones, value - level * ones
     slope, freedom = time @ value / (time @ time), len(kept) - 2
-    scatter = max(math.sqrt(np.sum((value - slope * time) ** 2) / freedom), _rounding(values))
+    scatter = max(math.sqrt(np.sum((value - slope * time) ** 2) / freedom), _rounding(values[kept]))
     errors = scatter / math.sqrt(ones @ ones), scatter / math.sqrt(time @ time)
     return TrendLine(
         float(weeks[0] + centre), float(level), float(slope), *errors, freedom, tuple(wild)

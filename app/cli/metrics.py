@@ -31,7 +31,6 @@ def command(
 ) -> None:
     """Score a hand path from a file: length, error and smoothness."""
     from app.analysis.files.load import score_loaded
-    from app.reports.sections.files import path_summary
 
     with source.progress() as progress:
         recorded = replace(source, as_recorded=True).load("path", progress, start_s, end_s)
@@ -52,5 +51,7 @@ def command(
     if as_json:
         print_json(document)
     else:
+        from app.reports.sections.files import path_summary
+
         say(loaded.description)
         print_section(judged.section if judged else path_summary(score, part))

@@ -78,11 +78,18 @@ def is_cut(lines: list[str], separator: str) -> bool:
     return len(last) < len(above[0]) or shorter or not cells.is_value(last[-1])
 
 
+def _lines_of(text: str) -> list[str]:
+    """Split a text at its line ends. `splitlines` is faster, but splits at form feeds too."""
+    if text.isascii() and not any(code in text for code in "\v\f\x1c\x1d\x1e"):
+        return text.splitlines(keepends=True)
+    return io.StringIO(text).readlines()
+
+
 def _pieces(stream: TextIO, separator: str, damaged: list[int]) -> Iterator[Piece]:
     done, before = 0, list[str]()
-    while lines := stream.readlines(PIECE_CHARACTERS):
-        whole = "".join(lines)
-        if whole.count('"') % 2:  # a cell goes on in the next lines
+    while whole := stream.read(PIECE_CHARACTERS) + stream.readline():
+        lines = _lines_of(whole)
+        if '"' in whole and whole.count('"') % 2:  # a cell goes on in the next lines
             for _ in range(LONGEST_CELL_LINES):
                 lines += [line] if (line := stream.readline()) else []
                 if '"' in line:

@@ -88,3 +88,15 @@ def test_gaps_remarks_and_a_row_of_means_are_left_out_and_named(judge):
 )
 def test_what_cannot_be_read_for_certain_is_refused(judge, lines, words):
     assert words in judge(lines)
+
+
+def test_an_unreadable_cell_costs_only_itself(judge):
+    result = judge([*table(), "2025-04-01,1O.5,3.00\n"])
+    check(result)
+    assert "'1O.5', and are left out: 11." in result["warnings"][0]
+
+
+def test_the_order_of_day_and_month_can_be_given(armloop, tmp_path):
+    (file := tmp_path / "table.csv").write_text("".join(table("%d/%m/%Y", days=DAYS[:5])))
+    grip = json.loads(armloop("trend", file, "--day-first", "--json")[1])["series"][0]
+    assert grip["slope_per_week"] == pytest.approx(1.75, abs=0.1)

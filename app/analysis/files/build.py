@@ -152,10 +152,13 @@ class Built:
         roles = (single,) if "position" in self._columns or not several else several
         if not set(roles) & set(self._columns):
             return None
-        values = np.full((len(rows), len(roles)), np.nan)
+        values = np.empty((len(rows), len(roles)))
         for axis, role in enumerate(roles):
             if role in self._columns:
-                values[:, axis] = self._columns[role].values[rows] * self._units[role].in_si
+                taken = self._columns[role].values[rows]
+                np.multiply(taken, self._units[role].in_si, out=values[:, axis])
+            else:
+                values[:, axis] = np.nan
         return values
 
     def _seconds(self, rows: Rows) -> Array:

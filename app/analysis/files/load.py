@@ -62,7 +62,7 @@ class Loaded:
 
 def _target_numbers(table: Table, built: Built) -> tuple[str, Array] | None:
     for column in table.columns:
-        if column.numeric and column.whole and numbers_targets(column.name):
+        if numbers_targets(column.name) and column.numeric and column.whole:
             return column.name, column.values[built.rows]
     return None
 

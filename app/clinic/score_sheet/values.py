@@ -11,7 +11,7 @@ from app.tables.numbers import MAY_BE_THOUSANDS, number, proven_mark
 from app.tables.text import is_unknown, tidied
 from app.tables.whole import some_of
 
-LARGEST = 1e100
+LARGEST = 1e12  # no score is so large
 _NOT_TESTED = re.compile(r"n\.?/?t\.?|not tested|unable|refused|missing|[<>≤≥].*", re.IGNORECASE)
 _GRADE = re.compile(r"([0-5]) ?([+-])")
 _WITH_SUFFIX = re.compile(r"([+-]?[\d.,]*\d) ?(/ ?\d+|%|°|[a-zA-Z]{1,7}\.?(/s)?)")
