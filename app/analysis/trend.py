@@ -25,6 +25,7 @@ RECENT_DAYS = 6  # at least, in which a change may have levelled off
 SLOWER = 0.95  # how sure it must be that the pace has dropped
 MOST_AWAITED = 12  # further days; a change that needs more is too slow to wait for
 CURVE_SURE = 0.998  # a curve must be this sure, because it is the best of many shapes
+CLOSER = 0.3  # of a line's error, below which a curve replaces a line that shows a change too
 SETTLED_SHARE = 0.9  # of a curve's change, after which it has levelled off
 _POWER = 1.4  # half-widths from zero, at which a true slope is found 80% of the time
 
@@ -152,11 +153,15 @@ def _fit_curve(weeks: Array, values: Array) -> TrendLine | None:
 
 
 def fit_course(weeks: Array, values: Array) -> TrendLine:
-    """Fit a line, or else a curve where the line shows no change or leaves out the first day."""
+    """Fit a line, or else a curve where the line misses a change or suits it far worse."""
     line = fit_line(weeks, values)
-    if (line.sign() and 0 not in line.wild) or np.ptp(values) <= _rounding(values):
+    if (line.sign(SURE) and 0 not in line.wild) or np.ptp(values) <= _rounding(values):
         return line
-    return _fit_curve(weeks, values) or line
+    if not (curve := _fit_curve(weeks, values)):
+        return line
+    is_short = len(weeks) < LEAST_DAYS + RECENT_DAYS - 1  # too short for a line to level off
+    is_far_closer = is_short and curve.slope_error < CLOSER * line.slope_error
+    return curve if is_far_closer or not line.sign() or 0 in line.wild else line
 
 
 @dataclass(frozen=True)

@@ -114,3 +114,18 @@ def test_what_was_taken_and_left_out_is_shown_and_can_be_corrected(user, tmp_pat
     assert figure("Path length") == pytest.approx(0.12)
     user.pick(columns.roles["x"][1], "cm")
     assert figure("Path length") == pytest.approx(0.0012)
+
+
+def test_each_patient_of_a_score_sheet_gets_a_verdict(user, tmp_path):
+    scores = {"P1": [12, 35, 55, 57, 56, 57, 57, 57], "P2": [50, 47, 46, 42, 41, 37, 36, 32]}
+    rows = (f"{who},{7 * k},{v}\n" for who, values in scores.items() for k, v in enumerate(values))
+    (tmp_path / "a.csv").write_text("record_id,day,arat\n" + "".join(rows))
+    screen = user.window.files
+    user.click(user.window.nav[screen])
+    user.name_file(tmp_path / "a.csv")
+    user.click(screen.trends)
+    user.settle()
+    assert [(row[0], row[3]) for row in screen.result.section.table[1:]] == [
+        ("P1, arat", "higher, established; level since day 14"),
+        ("P2, arat", "lower, established"),
+    ]

@@ -87,7 +87,7 @@ class FilesScreen(QWidget):
         self._asked = 0  # counts the jobs, so that only the last one's answer is shown
         self.open = button(tr("&Open a recording…"), self._browse)
         self.trends = button(tr("&Trends in a table…"), self._judge_table)
-        self.trends.setToolTip(tr("A CSV or xlsx table whose first column is dates"))
+        self.trends.setToolTip(tr("A CSV or xlsx table of scores, with dates or day numbers"))
         self.file = label(tr("Text, xlsx, MATLAB, LabVIEW or C3D."), "faint")
         self.sheet, self.trial, self.axes = choice({}), choice({}), choice({})
         self.decimal = choice({"": tr("As the file shows"), ".": tr("Point"), ",": tr("Comma")})
