@@ -47,7 +47,7 @@ WITH_CATCH = Programme(
     "Fast stretch, laps and a game", (RANGE, *map(Step, (GUIDED_RANGE, FAST_STRETCH)), *TREATMENT)
 )
 LAPS = 8
-WEEKLY_REPETITIONS = 400  # about what three such sessions give
+WEEKLY_REPETITIONS = 550  # about what three such sessions give
 
 
 @dataclass(frozen=True)
