@@ -9,11 +9,14 @@ import pytest
 from hypothesis import settings
 
 from app import language
+from tests.rigs.screen import use_a_screen_of_its_own
 
 # For a fixture that outlasts a test, and would otherwise write to the real log.
 os.environ["ARMLOOP_DATA_DIR"] = tempfile.mkdtemp(prefix="armloop-tests-")
 atexit.register(shutil.rmtree, os.environ["ARMLOOP_DATA_DIR"], ignore_errors=True)
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+if "PYTEST_XDIST_WORKER" in os.environ and shutil.which("Xvfb"):
+    use_a_screen_of_its_own()
 if not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 

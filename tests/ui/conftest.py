@@ -1,5 +1,6 @@
 import gc
 import os
+import shutil
 
 import pytest
 from PySide6.QtCore import QEvent, QPoint, Qt, QTimer
@@ -15,8 +16,8 @@ PATIENCE_MS = 240_000
 
 
 def pytest_itemcollected(item):
-    """One screen has one keyboard focus, so these tests never run side by side."""
-    item.add_marker(pytest.mark.xdist_group("window"))
+    """The tests of a file share their sessions. Without Xvfb, all share one keyboard focus."""
+    item.add_marker(pytest.mark.xdist_group(item.path.stem if shutil.which("Xvfb") else "window"))
 
 
 class User:
@@ -150,6 +151,7 @@ def collector(qapp):
 @pytest.fixture
 def user(qtbot, monkeypatch):
     monkeypatch.setattr("secrets.randbits", lambda bits: 1)  # the seed of each session
+    monkeypatch.setattr("app.ui.app_state.FRAME_MS", 50)  # drawing in software starves the robot
     window = MainWindow(records_in())
     window.resize(1366, 768)
     with qtbot.waitExposed(window):
