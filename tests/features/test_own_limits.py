@@ -9,6 +9,7 @@ from app.control.activities.pacer import Pacer
 from app.control.gains.adaptation import Weights
 from app.control.gains.schedule import CAUTIOUS_ARM, GainSchedule
 from app.control.paths import Circle
+from app.control.activities.shake import PEAK_M
 from app.control.signals import Motion
 from app.features.balance.activity import Carrying
 from app.features.catch.activity import Meeting
@@ -114,11 +115,40 @@ def test_a_yielding_stretch_slows_with_a_hand_that_runs_on_and_never_passes_it()
     assert speeds[[300, 355, 390]] == pytest.approx([0.2, 0.1, 0], abs=0.015)
 
 
-def test_the_joints_sweep_waits_for_a_held_hand_and_shakes_less_near_the_limit():
-    sweep = Sweep(STAGE, 0j, 0.3, 20.0, np.random.default_rng(0))
-    targets = stepped(sweep, held_at(0j), 10.0)["target"]
-    assert np.abs(targets).max() < 0.046
-    assert np.ptp(targets[2000:3000].imag) < 0.004
+def swept(hand, seconds, force_limit=35.0):
+    sweep = Sweep(STAGE, 0.1j, 0.1j + 0.3, force_limit, np.random.default_rng(0))
+    return sweep, stepped(sweep, hand, seconds, start=0.1j)
+
+
+def test_the_joints_sweep_keeps_to_its_line_and_begins_and_ends_gently():
+    sweep, demands = swept(following, 30.1)
+    line = 0.1j + 0.01 * np.minimum(np.arange(1, 30_101) * STAGE.tick_s, 30.0)
+    shaking = np.abs(demands["target"] - line)
+    assert 0.3 * PEAK_M < shaking.max() < 1.5 * PEAK_M
+    assert max(shaking[:50].max(), shaking[29_950:].max()) < 0.05 * PEAK_M
+    moved = np.gradient(demands["target"], STAGE.tick_s)
+    assert np.abs(moved - demands["target_velocity"])[1000:29_000].max() < 0.005
+    assert np.abs(demands["force"]).max() < 35
+    assert sweep.done
+    assert not demands["waiting"].any()
+
+
+def test_the_joints_sweep_waits_for_a_held_hand():
+    sweep, demands = swept(held_at(0.1j), 10.0)
+    assert np.abs(demands["target"] - 0.1j).max() < 0.046
+    assert demands["waiting"][-1]
+    assert not sweep.done
+
+
+def test_the_joints_sweep_shakes_less_near_the_limit_and_grows_again_slowly():
+    def resisting_for_a_while(demand, time):
+        return Motion(demand.target, demand.target_velocity - (time < 2))
+
+    eased = swept(resisting_for_a_while, 12.0, force_limit=20.0)[1]["target"].imag
+    whole = swept(following, 12.0)[1]["target"].imag
+    sizes = [np.ptp(eased[at : at + 400]) / np.ptp(whole[at : at + 400]) for at in (2000, 11_000)]
+    assert sizes[0] < 0.3
+    assert 0.8 < sizes[1] < 1.05
 
 
 def test_position_sense_waits_within_15_mm_of_a_held_hand():

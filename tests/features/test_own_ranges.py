@@ -105,9 +105,9 @@ def test_the_joints_sweep_crosses_the_circle_and_keeps_the_elbow_within_its_rang
     for arm, start in ((Side.RIGHT, 0.12), (Side.LEFT, -0.12)):
         asked = registry.prescribed(arm=arm, centre_y_m=0.02)
         assert joints_path(asked) == (start + 0.02j, -start + 0.02j)
-    with pytest.raises(ArmloopError, match="goes 740 mm from the shoulder"):
+    with pytest.raises(ArmloopError, match=r"goes 740 mm from the shoulder, .* reaches 6\d\d mm"):
         plan("joints", seating=Seating(shoulder_back_m=0.7))
-    with pytest.raises(ArmloopError, match="comes within 138 mm"):
+    with pytest.raises(ArmloopError, match=r"comes within 138 mm .* needs [12]\d\d mm"):
         plan("joints", seating=Seating(shoulder_back_m=0.15))
 
 
