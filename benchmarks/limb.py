@@ -18,8 +18,8 @@ from app.features.stretch.rounds import SPEEDS_M_S
 from app.hw.profiles import load_profile
 from app.hw.sim.simulator import SimulatorSpec
 from app.registry import prescribed
+from app.validation.bench import miscalibrated, with_axes
 from app.validation.limb import joints_trial, stretch_trial
-from app.validation.trial import miscalibrated, with_axes
 from benchmarks.strap import Held
 
 STAGE = load_profile()

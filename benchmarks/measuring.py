@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from app.analysis.impedance.change import Verdict, change
+from app.analysis.impedance.change import Direction, change
 from app.analysis.impedance.scatter import Drift, Scatter
 from app.analysis.impedance.terms import Impedance, Terms
 from app.clinic.programme import REST, Programme, Step
@@ -56,9 +56,9 @@ def wander(count):
     specs = (SimulatorSpec(STAGE, "mild", seed=seed) for seed in range(count))
     found = [Comparison.within(ready(spec, TWICE, seed=spec.seed).run()) for spec in specs]
     overall = [comparison.overall for comparison in found]
-    calm = [all(c.verdict is Verdict.UNCLEAR for c in one.points.values()) for one in found]
+    calm = [all(c.verdict is Direction.UNCLEAR for c in one.points.values()) for one in found]
     print(
-        f"No clear change: {sum(c.verdict is Verdict.UNCLEAR for c in overall)} of {count},",
+        f"No clear change: {sum(c.verdict is Direction.UNCLEAR for c in overall)} of {count},",
         f"and at every point in {sum(calm)}.",
         f"Measured change: {np.std([c.log_ratio for c in overall]):.1%} rms.",
         f"Smallest fall that counts: {np.median([c.smallest_fall for c in overall]):.0%}.",
@@ -100,7 +100,7 @@ def verdict(count):
         for time_constant_s, training_s in itertools.product(TIME_CONSTANTS_S, TRAININGS_S):
             trainings = [training_s] * (earlier + 1)
             changes = list(drawn_changes(size, time_constant_s, trainings, count, rng))
-            false.append(np.mean([c.verdict is not Verdict.UNCLEAR for c in changes]))
+            false.append(np.mean([c.verdict is not Direction.UNCLEAR for c in changes]))
             needed = np.quantile([c.threshold + c.log_ratio for c in changes], 0.8)
             falls.append(-math.expm1(-needed))
         print(f"{size:.0%} | {earlier} | {max(false):.1%} | {min(falls):.0%} to {max(falls):.0%}")

@@ -9,7 +9,7 @@ from itertools import product
 import numpy as np
 from scipy import signal
 
-from app.analysis.impedance.change import Verdict
+from app.analysis.impedance.change import Direction
 from app.analysis.trend import trend
 from app.features.impedance.pooled import Pooled
 
@@ -92,7 +92,7 @@ def pooled(count):
         same, fallen = (
             [Pooled.of(row).change.verdict for row in ratios + np.log(kept)] for kept in (1, 0.9)
         )
-        shares = 1 - same.count(Verdict.UNCLEAR) / count, fallen.count(Verdict.LOWER) / count
+        shares = 1 - same.count(Direction.UNCLEAR) / count, fallen.count(Direction.LOWER) / count
         print(f"wander {wander:.0%} | {sessions} | {shares[0]:.1%} | {shares[1]:.1%}")
 
 

@@ -18,9 +18,9 @@ from app.control.activities.shake import Shake
 from app.errors import ArmloopError
 from app.features.stretch.rounds import SPEEDS_M_S
 from app.hw.sim.simulator import SimulatorSpec
+from app.validation.bench import Bench, with_axes
 from app.validation.checks import rms
 from app.validation.limb import joints_trial
-from app.validation.trial import Trial, with_axes
 from benchmarks.arms import SLACK, error, held, shaken_arm
 from benchmarks.limb import both_speeds
 from benchmarks.sessions import ready
@@ -110,7 +110,7 @@ def force(count):
     for name, believed in (("calibrated", spring_checked().applied_to(STAGE)), ("no maps", STAGE)):
         errors = []
         for seed in range(count):
-            trial = Trial.of(SimulatorSpec(STAGE, "moderate", seed=seed), believed)
+            trial = Bench.of(SimulatorSpec(STAGE, "moderate", seed=seed), believed)
             shake = Shake(believed, 0.12 + 0j, 5.0, 35.0, np.random.default_rng(seed))
             traces = trial.circle(Mode.ASSIST), trial.run(shake)
             errors.append([rms(one.samples["hand_force"] - one.true_force) for one in traces])

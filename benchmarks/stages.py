@@ -18,7 +18,7 @@ from app.hw.sim.simulator import EmptySpec, Simulator
 from app.hw.truth import Truth
 from app.session.calibration.calibrator import Calibrator
 from app.session.calibration.spring import judge_spring
-from app.validation.trial import miscalibrated
+from app.validation.bench import miscalibrated
 
 STAGE = load_profile(REALISTIC)
 SPRING_N_M = 600.0

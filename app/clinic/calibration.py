@@ -78,7 +78,7 @@ class Calibration:
 
 
 @dataclass(frozen=True)
-class Check:
+class CheckedValue:
     """This is one value, as expected and as found."""
 
     name: str

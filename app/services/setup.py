@@ -6,7 +6,7 @@ from enum import StrEnum
 from typing import Annotated
 
 from app import log
-from app.clinic.calibration import Calibration, Check
+from app.clinic.calibration import Calibration, CheckedValue
 from app.clinic.settings import Setting, check_bounds
 from app.control.safety.guard import SET_UP_LIMITS
 from app.control.safety.stops import Stop
@@ -43,7 +43,7 @@ class KnownSpring:
 @dataclass(frozen=True)
 class SetUpResult:
     calibration: Calibration | None  # a new one, already stored
-    checks: list[Check]
+    checks: list[CheckedValue]
     verdict: str = ""  # passed or failed, and what to do
 
     @property

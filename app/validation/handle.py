@@ -19,8 +19,8 @@ from app.hw.sim.load import LeadingHand, Load
 from app.hw.sim.simulator import Simulator, SimulatorSpec
 from app.reports.chart import Chart, Series
 from app.reports.shapes import Ink
+from app.validation.bench import Bench, Trace, default_circle, miscalibrated, with_axes
 from app.validation.checks import Check, Experiment, Findings, curve, rms
-from app.validation.trial import Trace, Trial, default_circle, miscalibrated, with_axes
 
 PAPER = "Handle"
 START = Prescription().circle.at(0.0)
@@ -46,7 +46,7 @@ def observer() -> Findings:
     blind = with_axes(reference, accelerometer_noise_m_s2=None)
     checks, charts, sure_errors = [], [], []
     for sensors, stage in (("", reference), (", no accelerometer", blind)):
-        trial = Trial.of(SimulatorSpec(stage, "moderate"))
+        trial = Bench.of(SimulatorSpec(stage, "moderate"))
         lap = trial.circle(Mode.ASSIST)
         shaken = trial.run(Shake(stage, START, 5.0, Limits().force_N, np.random.default_rng(0)))
         for name, trace in (("in a lap", lap), ("while shaken", shaken)):
@@ -67,8 +67,8 @@ def observer() -> Findings:
     return Findings(checks, charts, note)
 
 
-def _led(stage: Stage, believed: Stage | None = None) -> Trial:
-    return Trial(Simulator(stage, LeadingHand(), Random(0), start=START), believed or stage)
+def _led(stage: Stage, believed: Stage | None = None) -> Bench:
+    return Bench(Simulator(stage, LeadingHand(), Random(0), start=START), believed or stage)
 
 
 def _effort_by_direction(trace: Trace) -> list[complex]:

@@ -29,16 +29,16 @@ from app.hw.sim.traits import traits_of
 from app.reports.chart import Chart, Series
 from app.reports.shapes import Ink
 from app.session.recorder import as_stored
+from app.validation.bench import Bench
 from app.validation.checks import Check, Experiment, Findings, curve
-from app.validation.trial import Trial
 
 INKS = (Ink.BLUE, Ink.ORANGE, Ink.GREEN)
 REST_S = 0.4
 
 
-def _trial(spec: SimulatorSpec, believed: Stage, asked: Prescription) -> Trial:
+def _trial(spec: SimulatorSpec, believed: Stage, asked: Prescription) -> Bench:
     limits = Limits(asked.force_limit_N)
-    trial = Trial(spec.open(limits), believed, limits)
+    trial = Bench(spec.open(limits), believed, limits)
     trial.run(None, REST_S)
     return trial
 

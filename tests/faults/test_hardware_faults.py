@@ -14,7 +14,7 @@ from app.control.signals import Instruction
 from app.errors import ArmloopError
 from app.hw.profiles import load_profile
 from app.session.controls import State
-from app.validation.trial import with_axes
+from app.validation.bench import with_axes
 from tests.rigs.bridge import BridgeRig
 from tests.rigs.scene import SHORT, Scene, said
 

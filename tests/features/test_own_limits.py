@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from app.control.activities.pacer import Pacer
+from app.control.activities.shake import PEAK_M
 from app.control.gains.adaptation import Weights
 from app.control.gains.schedule import CAUTIOUS_ARM, GainSchedule
 from app.control.paths import Circle
-from app.control.activities.shake import PEAK_M
 from app.control.signals import Motion
 from app.features.balance.activity import Carrying
 from app.features.catch.activity import Meeting

@@ -9,7 +9,7 @@ from app.control.plane import NOWHERE
 from app.control.signals import Reading
 from app.hw.frozen import FrozenCheck
 from app.hw.profiles import load_profile
-from app.validation.trial import with_axes
+from app.validation.bench import with_axes
 
 STEP_M = 5e-6
 STAGE = with_axes(load_profile(), encoder_step_m=STEP_M, friction_N=4.0)

@@ -11,7 +11,7 @@ from app.hw.sim import arm
 from app.hw.sim.load import LinearLoad, Load
 from app.hw.sim.simulator import Simulator
 from app.hw.truth import Truth
-from app.validation.trial import with_axes
+from app.validation.bench import with_axes
 
 STAGE = load_profile()
 

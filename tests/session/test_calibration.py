@@ -16,7 +16,7 @@ from app.reports.sections import robot
 from app.session.calibration.drift import drift
 from app.session.calibration.learning import WHOLE
 from app.session.calibration.spring import judge_spring
-from app.validation.trial import miscalibrated, with_axes
+from app.validation.bench import miscalibrated, with_axes
 from benchmarks.stages import calibrator
 
 STAGE = load_profile()

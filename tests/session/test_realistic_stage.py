@@ -22,9 +22,9 @@ from app.registry import prescribed
 from app.session.calibration import advice
 from app.session.calibration.drift import drift, keeping_the_spring
 from app.session.calibration.spring import judge_spring
+from app.validation.bench import Bench, default_circle
 from app.validation.checks import rms
 from app.validation.limb import joints_trial, stretch_trial
-from app.validation.trial import Trial, default_circle
 from benchmarks.arms import error, held
 from benchmarks.sessions import Holding, ready
 from benchmarks.stages import (
@@ -169,7 +169,7 @@ def test_a_weak_push_reads_as_on_the_ideal_stage():
 def test_the_observed_force_and_the_free_mode_are_rid_of_the_rails():
     def lap(believed):
         robot = Holding(STAGE, LeadingHand()).open(None)
-        trace = Trial(robot, believed).circle(Mode.FREE)
+        trace = Bench(robot, believed).circle(Mode.FREE)
         sure = trace.samples["hand_force_sure"]
         errors = (trace.samples["hand_force"] - trace.true_force)[sure]
         steady = np.convolve(errors, np.ones(50) / 50)  # without the sensors' noise
@@ -182,7 +182,7 @@ def test_the_observed_force_and_the_free_mode_are_rid_of_the_rails():
 
 def test_a_free_handle_stays_where_it_is_let_go():
     believed = spring_checked().applied_to(STAGE)
-    trial = Trial(Holding(STAGE, LeadingHand()).open(None), believed)
+    trial = Bench(Holding(STAGE, LeadingHand()).open(None), believed)
     trial.run(default_circle(believed, Mode.FREE), 2.0)
     trial.simulator.load = LinearLoad(Truth(*np.zeros((3, 2, 2))))
     resting = trial.carry_on(4.0).samples[-1500:]

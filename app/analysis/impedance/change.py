@@ -15,14 +15,14 @@ from app.language import phrase
 SHARED_WANDER = 0.7  # correlation between the four points of one round, measured within a minute
 
 
-class Verdict(StrEnum):
+class Direction(StrEnum):
     LOWER = "lower"
     HIGHER = "higher"
     UNCLEAR = "no clear change"
 
     @property
     def label(self) -> str:
-        ways = {Verdict.LOWER: phrase("lower"), Verdict.HIGHER: phrase("higher")}
+        ways = {Direction.LOWER: phrase("lower"), Direction.HIGHER: phrase("higher")}
         return ways.get(self, phrase("no clear change"))
 
 
@@ -40,10 +40,10 @@ class Change:
         return -math.expm1(-self.threshold)
 
     @property
-    def verdict(self) -> Verdict:
+    def verdict(self) -> Direction:
         if abs(self.log_ratio) <= self.threshold:
-            return Verdict.UNCLEAR
-        return Verdict.LOWER if self.log_ratio < 0 else Verdict.HIGHER
+            return Direction.UNCLEAR
+        return Direction.LOWER if self.log_ratio < 0 else Direction.HIGHER
 
 
 def mean_stiffness(arm: Impedance) -> tuple[float, float]:

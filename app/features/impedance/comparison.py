@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from app.analysis.impedance.change import Change, Verdict, change, log_ratio
+from app.analysis.impedance.change import Change, Direction, change, log_ratio
 from app.analysis.impedance.scatter import Drift, Scatter
 from app.analysis.impedance.terms import Impedance
 from app.clinic.results import POINTS, Phase, Session
@@ -49,7 +49,7 @@ class Comparison:
             len(self.points) < len(POINTS)
         )
         known = bool(self.scatter.drift and self.scatter.drift.sessions)
-        if overall.verdict is not Verdict.UNCLEAR:
+        if overall.verdict is not Direction.UNCLEAR:
             whose = (
                 tr("this arm drifts by itself") if known else tr("a restless arm drifts by itself")
             )

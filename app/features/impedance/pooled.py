@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from app.analysis.impedance.change import Change, Verdict
+from app.analysis.impedance.change import Change, Direction
 from app.analysis.trend import SURE, student, wild_rows
 from app.clinic.results import Session
 from app.features.impedance.comparison import session_change
@@ -58,14 +58,14 @@ class Pooled:
         interval = tr(
             "95% interval {low} to {high}", low=signed_percent(low), high=signed_percent(high)
         )
-        if change.verdict is Verdict.UNCLEAR:
+        if change.verdict is Direction.UNCLEAR:
             return tr(
                 "Over {sessions} sessions together, the arm is not clearly looser or stiffer after "
                 "a session ({interval}).",
                 sessions=self.sessions,
                 interval=interval,
             )
-        way = tr("less stiff") if change.verdict is Verdict.LOWER else tr("stiffer")
+        way = tr("less stiff") if change.verdict is Direction.LOWER else tr("stiffer")
         sure = tr("This is established") if self.established else tr("This is a first sign")
         size = percent(abs(change.share))
         return tr(
@@ -81,7 +81,7 @@ class Pooled:
     def as_json(self) -> dict[str, Any]:
         """These keys are a public interface. The interval's wider side stands for both."""
         change = self.change
-        clear = change and change.verdict is not Verdict.UNCLEAR
+        clear = change and change.verdict is not Direction.UNCLEAR
         return {
             "change": change and change.share,
             "ci95": change and (1 + change.share) * math.expm1(change.threshold),

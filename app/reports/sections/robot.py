@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from app.clinic.calibration import AxisFindings, Calibration, Check
+from app.clinic.calibration import AxisFindings, Calibration, CheckedValue
 from app.control.gains.adaptation import FULL_HELP
 from app.control.gains.lqr import Gains, Plant
 from app.control.gains.margins import margins, open_loop
@@ -54,7 +54,7 @@ def link_quality(link: Link) -> str:
     )
 
 
-def check_table(checks: Sequence[Check]) -> list[list[str]]:
+def check_table(checks: Sequence[CheckedValue]) -> list[list[str]]:
     rows = [
         [
             worded(c.name),

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from app.clinic.calibration import UNCHECKED_FORCE, Calibration, Check
+from app.clinic.calibration import UNCHECKED_FORCE, Calibration, CheckedValue
 from app.language import listed, phrase, together
 from app.messages import Message
 from app.session.calibration.drift import shifts
@@ -46,7 +46,7 @@ def on_calibration(calibration: Calibration) -> str:
     )
 
 
-def on_drift(last: Calibration, checks: Sequence[Check]) -> str:
+def on_drift(last: Calibration, checks: Sequence[CheckedValue]) -> str:
     if shifted := shifts(checks):
         sizes = listed(
             phrase("{size:.1f} mm along {axis}", size=abs(shift_m.found), axis=axis)
@@ -77,7 +77,7 @@ def _more_or_less(axis: str, share: float) -> str:
     return said(axis=axis, share=abs(share))
 
 
-def on_spring(checks: Sequence[Check], corrected: Calibration | None) -> str:
+def on_spring(checks: Sequence[CheckedValue], corrected: Calibration | None) -> str:
     if corrected:
         errors = listed(
             _more_or_less(name, axis.force_scale - 1)
@@ -101,7 +101,7 @@ def on_spring(checks: Sequence[Check], corrected: Calibration | None) -> str:
     )
 
 
-def on_weight(check: Check) -> str:
+def on_weight(check: CheckedValue) -> str:
     return (
         phrase("Passed.")
         if check.passed

@@ -10,7 +10,7 @@ from app.analysis.impedance.identify import identify
 from app.analysis.impedance.terms import Impedance
 from app.analysis.recording import Recording
 from app.analysis.stage import fits as stage_fits
-from app.clinic.calibration import Calibration, Check
+from app.clinic.calibration import Calibration, CheckedValue
 from app.control.activities.probe import ENOUGH_M, Probe
 from app.control.safety.guard import SET_UP_LIMITS, Guards
 from app.control.stage import Stage
@@ -54,7 +54,7 @@ class Calibrator:
             self.link = self.engine.status().link
             time.sleep(0.05)
 
-    def check_wiring(self) -> list[Check]:
+    def check_wiring(self) -> list[CheckedValue]:
         """Catch a reversed motor, encoder or accelerometer before any loop is closed."""
         checks = []
         self.runner.guard_with(replace(EMPTY_HANDLE, wiring_proven=False))
@@ -92,7 +92,9 @@ class Calibrator:
                 )
             if _accelerometer_opposes(nudge, index):
                 raise ArmloopError(phrase("The {name} accelerometer is reversed.", name=name))
-            checks.append(Check(phrase("{name} direction", name=name), "sign", 1, 1, passed=True))
+            checks.append(
+                CheckedValue(phrase("{name} direction", name=name), "sign", 1, 1, passed=True)
+            )
         self.runner.guard_with(EMPTY_HANDLE)
         return checks
 
@@ -117,7 +119,7 @@ class Calibrator:
             )
         return spring
 
-    def weigh_upright(self) -> Check:
+    def weigh_upright(self) -> CheckedValue:
         """Weigh the carriage by gravity, which is the force that is the same going up and coming
         down."""
         self.runner.show(title=phrase("Weighing the carriage"))
@@ -126,7 +128,7 @@ class Calibrator:
         self._moves.seconds = len(passes.steady) * stage.tick_s + 4
         means = stage_fits.pass_means(self._moves.traverse(passes.steady), passes.legs, 1, stage.y)
         mass, expected = stage_fits.fit_sweeps(*means).offset_N / GRAVITY, stage.y.mass_kg
-        return Check(
+        return CheckedValue(
             phrase("Y mass by gravity"), "kg", expected, mass, abs(mass / expected - 1) <= 0.05
         )
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from app.clinic.calibration import AxisFindings, Calibration, Check
+from app.clinic.calibration import AxisFindings, Calibration, CheckedValue
 from app.control.rail_curve import curve, felt_slope
 from app.control.stage import Rail
 from app.language import phrase
@@ -25,7 +25,7 @@ PRESLIDING_SHARE, PRESLIDING_M = 0.5, 2e-5
 SHIFT_UNIT = "mm"
 
 
-def _map_checks(name: str, old: Rail, new: Rail) -> list[Check]:
+def _map_checks(name: str, old: Rail, new: Rail) -> list[CheckedValue]:
     """A shift is named only if it explains most of a change that matters."""
     reach = min(old.reach_m, new.reach_m)
     places = np.linspace(-reach, reach, len(new.pull_N))
@@ -40,36 +40,38 @@ def _map_checks(name: str, old: Rail, new: Rail) -> list[Check]:
     shifted = change > MOST_MAP_CHANGE_N_M and errors[best] < errors[len(errors) // 2] / 2
     pull = float(np.sqrt(np.mean((now - then(places)) ** 2)))
     return [
-        Check(
+        CheckedValue(
             phrase("{name} map's shift", name=name),
             SHIFT_UNIT,
             0.0,
             round(1000 * float(SHIFTS_M[best]), 2),
             not shifted,
         ),
-        Check(
+        CheckedValue(
             phrase("{name} map's slope", name=name),
             "N/m",
             0.0,
             change,
             change <= MOST_MAP_CHANGE_N_M,
         ),
-        Check(phrase("{name} map's force", name=name), "N", 0.0, pull, pull <= MOST_PULL_CHANGE_N),
+        CheckedValue(
+            phrase("{name} map's force", name=name), "N", 0.0, pull, pull <= MOST_PULL_CHANGE_N
+        ),
     ]
 
 
-def _rail_checks(name: str, old: Rail, new: Rail) -> list[Check]:
+def _rail_checks(name: str, old: Rail, new: Rail) -> list[CheckedValue]:
     then, now = old.presliding_m, new.presliding_m
     passed = abs(now - then) <= PRESLIDING_SHARE * then + PRESLIDING_M
     checks = [
         *_map_checks(name, old, new),
-        Check(phrase("{name} pre-sliding", name=name), "µm", 1e6 * then, 1e6 * now, passed),
+        CheckedValue(phrase("{name} pre-sliding", name=name), "µm", 1e6 * then, 1e6 * now, passed),
     ]
     # A short buzz may miss a faint resonance, so only one that it finds is compared.
     if new.handle:
         then, now = old.handle.hertz if old.handle else 0.0, new.handle.hertz
         checks.append(
-            Check(
+            CheckedValue(
                 phrase("{name} resonance", name=name),
                 "Hz",
                 then,
@@ -80,17 +82,17 @@ def _rail_checks(name: str, old: Rail, new: Rail) -> list[Check]:
     return checks
 
 
-def _value_checks(name: str, old: AxisFindings, new: AxisFindings) -> list[Check]:
+def _value_checks(name: str, old: AxisFindings, new: AxisFindings) -> list[CheckedValue]:
     checks = []
     for key, (what, unit, share, amount) in LIMITS.items():
         expected, measured = getattr(old, key), getattr(new, key)
         if expected is not None and measured is not None:
             passed = abs(measured - expected) <= share * abs(expected) + amount
-            checks.append(Check(what(axis=name), unit, expected, measured, passed))
+            checks.append(CheckedValue(what(axis=name), unit, expected, measured, passed))
     return checks
 
 
-def drift(then: Calibration, now: Calibration) -> list[Check]:
+def drift(then: Calibration, now: Calibration) -> list[CheckedValue]:
     axes = list(zip("XY", then.axes, now.axes, strict=True))
     checks = [check for axis in axes for check in _value_checks(*axis)]
     for name, old, new in axes:
@@ -99,7 +101,7 @@ def drift(then: Calibration, now: Calibration) -> list[Check]:
     return checks
 
 
-def shifts(checks: Sequence[Check]) -> dict[str, Check]:
+def shifts(checks: Sequence[CheckedValue]) -> dict[str, CheckedValue]:
     """Those that failed because a map has moved along its rail, by axis."""
     of_shifts = (check for check in checks if check.unit == SHIFT_UNIT)
     return {axis: check for axis, check in zip("XY", of_shifts, strict=False) if not check.passed}

@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 import numpy as np
 
 from app.analysis.impedance.terms import Impedance
-from app.clinic.calibration import UNCHECKED_FORCE, Calibration, Check
+from app.clinic.calibration import UNCHECKED_FORCE, Calibration, CheckedValue
 from app.language import phrase
 
 TOLERANCE = 0.02  # where there is no calibration to correct
@@ -36,13 +36,15 @@ def _readings(spring: Impedance) -> dict[int, tuple[float, float]]:
 
 def judge_spring(
     spring: Impedance, stiffness: float, last: Calibration | None
-) -> tuple[list[Check], Calibration | None]:
+) -> tuple[list[CheckedValue], Calibration | None]:
     """Return the checks, and `last` with its force constants corrected if they pass."""
     readings = _readings(spring)
     if not (last and last.mapped):
         read = float(np.mean([value for value, _ in readings.values()]))
         return [
-            Check(phrase("Spring"), "N/m", stiffness, read, abs(read / stiffness - 1) <= TOLERANCE)
+            CheckedValue(
+                phrase("Spring"), "N/m", stiffness, read, abs(read / stiffness - 1) <= TOLERANCE
+            )
         ], None
     checks, axes = [], list(last.axes)
     for i, (read, width) in readings.items():
@@ -56,7 +58,7 @@ def judge_spring(
             if len(readings) == 1
             else phrase("Spring, by the {axis} motor", axis="XY"[i])
         )
-        checks.append(Check(name, "N/m", stiffness, read, close))
+        checks.append(CheckedValue(name, "N/m", stiffness, read, close))
         if close and doubt < UNCHECKED_FORCE:
             axes[i] = replace(
                 axes[i], force_scale=round(stiffness / read, 5), force_doubt=round(doubt, 4)

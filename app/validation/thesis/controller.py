@@ -14,8 +14,8 @@ from app.hw.profiles import load_profile
 from app.hw.sim.simulator import SimulatorSpec
 from app.reports.chart import Chart, Mark, Series, counted
 from app.reports.shapes import Ink
+from app.validation.bench import Bench
 from app.validation.checks import Check, Findings, curve
-from app.validation.trial import Trial
 
 PLANTS = {"X": Plant(4.6023, 22.3834, 93.3894), "Y": Plant(1.4094, 46.3824, 554.4791)}
 WEIGHTS = (1, 25, 1000)
@@ -49,7 +49,7 @@ def gain_tables() -> Findings:
 
 def _train(patient: str, laps: int, adaptation: Adaptation) -> list[Lap]:
     stage, asked = load_profile(), Settings(adaptation=adaptation)
-    trial, weights, done = Trial.of(SimulatorSpec(stage, patient)), Weights(), []
+    trial, weights, done = Bench.of(SimulatorSpec(stage, patient)), Weights(), []
     for number in range(1, laps + 1):
         samples = trial.circle(Mode.ASSIST, weights).samples
         done.append(score_lap(samples, number, asked.exercise, 0, weights, 0j, stage))
@@ -81,7 +81,7 @@ def adaptation() -> Findings:
 
 def waiting() -> Findings:
     """The simulated patient holds still for five seconds in the second lap."""
-    trial = Trial.of(SimulatorSpec(load_profile(), "blocked"))
+    trial = Bench.of(SimulatorSpec(load_profile(), "blocked"))
     samples = trial.circle(Mode.ASSIST, laps=2).samples
     lead = np.degrees(samples["lead"])
     advancing = lead[:-1][np.diff(samples["angle"]) > 0]

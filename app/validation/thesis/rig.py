@@ -22,8 +22,8 @@ from app.hw.truth import Truth
 from app.reports.chart import Chart, Mark, Series
 from app.reports.shapes import Ink
 from app.session.recorder import as_stored
+from app.validation.bench import Bench, with_axes
 from app.validation.checks import Check, Findings, curve
-from app.validation.trial import Trial, with_axes
 
 SHAKE_S = 15.0
 # Tables 2.3 and 2.5, as speed + i·force, and the friction and damping of Tables 2.4 and 2.6.
@@ -89,7 +89,7 @@ def friction_sweeps() -> Findings:
 
 def _shaken(stage: Stage, load: Load) -> Samples:
     shake = Shake(stage, 0j, SHAKE_S, Limits().force_N, np.random.default_rng(0))
-    return Trial(Simulator(stage, load, Random(0)), stage).run(shake).samples
+    return Bench(Simulator(stage, load, Random(0)), stage).run(shake).samples
 
 
 def motor_alone() -> Findings:

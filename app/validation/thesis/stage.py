@@ -5,8 +5,8 @@ from app.engine.virtual import VirtualEngine
 from app.hw.profiles import load_profile
 from app.hw.sim.simulator import EmptySpec
 from app.session.calibration.calibrator import Calibrator
+from app.validation.bench import miscalibrated
 from app.validation.checks import Check, Findings
-from app.validation.trial import miscalibrated
 
 # Table 2.9: mass and damping, each with its interval.
 TABLE = {"Stage X": (4.1408, 0.072, 12.7184, 0.3777), "Stage Y": (0.9548, 0.0023, 6.2157, 0.1918)}

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from app.analysis.impedance.change import Verdict, change
+from app.analysis.impedance.change import Direction, change
 from app.analysis.impedance.scatter import Drift, Scatter
 from benchmarks.measuring import arm_of, drawn_changes
 
@@ -29,11 +29,12 @@ def test_an_arm_that_only_wanders_is_called_changed_in_at_most_7_percent_of_sess
     wander, time_constant_s, trainings_s
 ):
     changes = drawn_changes(wander, time_constant_s, trainings_s, 1000, np.random.default_rng(1))
-    assert np.mean([found.verdict is not Verdict.UNCLEAR for found in changes]) <= 0.07
+    assert np.mean([found.verdict is not Direction.UNCLEAR for found in changes]) <= 0.07
 
 
 @pytest.mark.parametrize(
-    ("ratio", "verdict"), [(0.6, Verdict.LOWER), (0.75, Verdict.UNCLEAR), (1.6, Verdict.HIGHER)]
+    ("ratio", "verdict"),
+    [(0.6, Direction.LOWER), (0.75, Direction.UNCLEAR), (1.6, Direction.HIGHER)],
 )
 def test_a_change_beyond_a_restless_arms_drift_is_found_in_a_first_session(ratio, verdict):
     found = change(pairs(ratio), Scatter.from_repeats([0.03]))
@@ -43,7 +44,7 @@ def test_a_change_beyond_a_restless_arms_drift_is_found_in_a_first_session(ratio
 def test_an_effect_that_every_training_has_is_found_and_not_taken_for_drift():
     earlier = [(math.log(ratio), 600.0) for ratio in (0.8, 0.83, 0.78, 0.82, 0.79)]
     scatter = Scatter.from_repeats([0.02] * 6, Drift.from_sessions(earlier, 600.0))
-    assert change(pairs(0.8), scatter).verdict is Verdict.LOWER
+    assert change(pairs(0.8), scatter).verdict is Direction.LOWER
 
 
 def test_one_point_needs_students_interval_for_a_difference():

@@ -7,7 +7,7 @@ from app.hw.profiles import load_profile
 from app.hw.sim.load import LinearLoad
 from app.hw.sim.simulator import SimulatorSpec
 from app.hw.truth import Truth
-from app.validation.trial import Trial
+from app.validation.bench import Bench
 from benchmarks.sessions import Holding
 
 STAGE = load_profile()
@@ -21,7 +21,7 @@ def waves(seed):
 
 def shaking(spec, limit=35.0, seconds=4.0):
     shake = Shake(STAGE, 0j, seconds, limit, np.random.default_rng(0))
-    return shake, Trial(spec.open(Limits(limit)), STAGE, Limits(limit))
+    return shake, Bench(spec.open(Limits(limit)), STAGE, Limits(limit))
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -14,13 +14,13 @@ from app.hw.profiles import load_profile
 from app.hw.sim.load import LinearLoad
 from app.hw.sim.simulator import Simulator
 from app.hw.truth import Truth
-from app.validation.trial import Trial
+from app.validation.bench import Bench
 
 
 def holding(spring, limit):
     stage = load_profile()
     load = LinearLoad(Truth(np.eye(2), 30 * np.eye(2), spring * np.eye(2)))
-    return Trial(Simulator(stage, load, Random(0)), stage, Limits(limit))
+    return Bench(Simulator(stage, load, Random(0)), stage, Limits(limit))
 
 
 def against(spring, limit):

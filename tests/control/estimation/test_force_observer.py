@@ -10,8 +10,8 @@ from app.control.plane import NOWHERE
 from app.control.signals import Reading
 from app.hw.profiles import load_profile
 from app.hw.sim.simulator import EmptySpec
+from app.validation.bench import Bench
 from app.validation.checks import rms
-from app.validation.trial import Trial
 
 STAGE = load_profile()
 DIAGONAL = (1 + 1j) / math.sqrt(2)
@@ -49,7 +49,7 @@ def test_one_invalid_force_does_not_poison_the_estimate():
 def test_a_shaken_spring_reads_as_hookes_law_at_any_drive_delay(delay):
     stage = replace(STAGE, drive_delay_s=delay)
     shake = Shake(stage, 0j, 3.0, 35.0, np.random.default_rng(1))
-    samples = Trial.of(EmptySpec(stage, spring_N_m=600)).run(shake).samples
+    samples = Bench.of(EmptySpec(stage, spring_N_m=600)).run(shake).samples
     sure = samples[samples["hand_force_sure"]]
     assert len(sure) > 300
     stretch = (sure["position"] / DIAGONAL).real

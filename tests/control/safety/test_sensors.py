@@ -7,7 +7,7 @@ from app.control.safety.sensor_check import SensorCheck
 from app.control.safety.stops import Stop
 from app.control.signals import Reading
 from app.hw.profiles import load_profile
-from app.validation.trial import with_axes
+from app.validation.bench import with_axes
 
 
 def faults(*readings):

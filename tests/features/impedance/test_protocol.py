@@ -7,7 +7,7 @@ import pytest
 
 from app import registry
 from app.analysis.impedance import diagnosis
-from app.analysis.impedance.change import Verdict
+from app.analysis.impedance.change import Direction
 from app.analysis.impedance.scatter import Drift
 from app.clinic.arm_history import ArmHistory
 from app.clinic.programme import Programme, Step
@@ -147,7 +147,7 @@ def test_an_unreliable_point_sets_no_gains_and_counts_as_no_change(monkeypatch):
     assert [designed[0][i].x.stiffness for i in (0, 2, 3)] == pytest.approx([150] * 3, rel=0.02)
     comparison = Comparison.within(session)
     assert list(comparison.points) == [1, 3, 4]
-    assert comparison.overall.verdict is Verdict.UNCLEAR
+    assert comparison.overall.verdict is Direction.UNCLEAR
     assert abs(comparison.overall.share) < 0.01
     assert sorted(ArmHistory.of([session], SMALL, session.seating, True).arms) == [1, 3, 4]
 

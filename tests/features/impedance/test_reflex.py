@@ -33,7 +33,7 @@ from app.hw.sim.traits import traits_of
 from app.registry import prescribed
 from app.reports.feature_report import Viewing
 from app.reports.sections import progress
-from app.validation.trial import Trial
+from app.validation.bench import Bench
 from benchmarks import stages
 from benchmarks.arms import error, width
 from benchmarks.sessions import ready
@@ -161,7 +161,7 @@ def test_a_re_analysis_stands_beside_the_stored_result(armloop, data_dir, tmp_pa
 @pytest.mark.parametrize("patient", ["spastic", "tremor"])
 @pytest.mark.parametrize("r_opt", [FULL_HELP, LEAST_HELP])
 def test_help_is_stable_and_no_spasm_stop_trips(patient, r_opt):
-    trial = Trial.of(SimulatorSpec(STAGE, patient, seed=1))
+    trial = Bench.of(SimulatorSpec(STAGE, patient, seed=1))
     lap = trial.circle(Mode.ASSIST, Weights((r_opt,) * 4, (r_opt,) * 4)).samples
     assert lap["done"][-1]
     assert not lap["stop"].any()

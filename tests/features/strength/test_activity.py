@@ -13,7 +13,7 @@ from app.features.strength.analysis import score_push
 from app.hw.profiles import load_profile
 from app.hw.sim.load import Load
 from app.hw.sim.simulator import Simulator
-from app.validation.trial import Trial
+from app.validation.bench import Bench
 
 STAGE = load_profile()
 
@@ -35,7 +35,7 @@ class KnownPush(Load):
 def push(newtons, degrees, seconds=9.0, stage=STAGE):
     way = cmath.rect(1, math.radians(degrees))
     simulator = Simulator(stage, KnownPush(newtons * way, seconds), Random(0))
-    samples = Trial(simulator, stage).run(Resist(stage, way, 0.07, 35.0)).samples
+    samples = Bench(simulator, stage).run(Resist(stage, way, 0.07, 35.0)).samples
     result = score_push(as_recording(samples[::10]), degrees, holding_limit(stage, 35.0))
     return samples, (samples["position"] * way.conjugate()).real, result
 

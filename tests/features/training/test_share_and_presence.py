@@ -10,7 +10,7 @@ from app.features.training.analysis.laps import score_lap
 from app.hw.profiles import load_profile
 from app.hw.sim.load import Load
 from app.hw.sim.simulator import EmptySpec, SimulatorSpec
-from app.validation.trial import Trial, default_circle, miscalibrated
+from app.validation.bench import Bench, default_circle, miscalibrated
 
 STAGE = load_profile()
 
@@ -20,20 +20,20 @@ def scored(samples, mode=Mode.ASSIST, stage=STAGE):
 
 
 def lap_of(patient, mode):
-    return scored(Trial.of(SimulatorSpec(STAGE, patient, seed=3)).circle(mode).samples, mode)
+    return scored(Bench.of(SimulatorSpec(STAGE, patient, seed=3)).circle(mode).samples, mode)
 
 
 @pytest.mark.parametrize(("mass", "drag"), [(1.05, 0.8), (0.95, 1.2)])
 def test_an_empty_handle_is_flagged_despite_a_wrong_calibration(mass, drag):
     believed = miscalibrated(STAGE, mass, drag)
-    lap = scored(Trial.of(EmptySpec(STAGE), believed).circle(Mode.ASSIST).samples, stage=believed)
+    lap = scored(Bench.of(EmptySpec(STAGE), believed).circle(Mode.ASSIST).samples, stage=believed)
     assert not lap.hand_on
     assert (lap.patient_share, *lap.sector_shares) == (None,) * 5
 
 
 @pytest.mark.parametrize(("held_s", "counts"), [(6.5, False), (9.5, True)])
 def test_letting_go_spoils_a_lap_only_if_it_lasts(held_s, counts):
-    trial = Trial.of(SimulatorSpec(STAGE, "mild"))
+    trial = Bench.of(SimulatorSpec(STAGE, "mild"))
     trial.run(Carry(STAGE, 0.12 + 0j))
     held = trial.run(default_circle(STAGE, Mode.ASSIST), held_s).samples
     trial.simulator.load = Load()

@@ -59,7 +59,7 @@ class Trace:
     true_force: NDArray[np.complex128]  # of the hand, in the tick before each sample
 
 
-class Trial:
+class Bench:
     """`stage` is what the controller believes, which may differ from what is simulated."""
 
     def __init__(self, simulator: Robot, stage: Stage, limits: Limits | None = None) -> None:
@@ -69,7 +69,7 @@ class Trial:
         self.stage = stage
 
     @classmethod
-    def of(cls, spec: RobotSpec, believed: Stage | None = None) -> "Trial":
+    def of(cls, spec: RobotSpec, believed: Stage | None = None) -> "Bench":
         return cls(spec.open(Limits()), believed or spec.stage)
 
     def circle(self, mode: Mode, weights: Weights | None = None, laps: int = 1) -> Trace:
