@@ -78,7 +78,7 @@ class Seating:
         ),
     ] = 0.38
     # A trunk that gives passes for a softer arm.
-    trunk_strapped: Annotated[bool, Setting(phrase("Trunk strapped to the chair"))] = False
+    trunk_strapped: Annotated[bool, Setting(phrase("Trunk strapped"))] = False
 
 
 _LANGUAGES = {"": phrase("As the window"), **PATIENT_LANGUAGES}

@@ -14,7 +14,7 @@ import numpy as np
 
 from app.analysis.impedance.findings import Separated
 from app.analysis.impedance.regression import PASSES, Regression
-from app.analysis.impedance.separation import separate
+from app.analysis.impedance.separation import LEAST_LINEAR, separate
 from app.analysis.impedance.shaking import Shaking
 from app.analysis.impedance.terms import Terms
 from app.analysis.jackknife import Solution
@@ -110,7 +110,10 @@ def coupled_fit(shaking: Shaking, search: bool = True) -> Fit:
         off_map = max(off_map, problem.off_map(shaking.rails, apart.columns))
     # Anything late that is still left fits no response. Beside a tremor, this test misfires.
     unexplained = "tremor" not in apart.further if apart else held and not search
-    if unexplained and (other := problem.with_reflex()):
+    # A grip leaves small errors of phase, which are no sign of a reflex.
+    gripped = apart is not None and "grip_N_m" in apart.further
+    least_N = LEAST_LINEAR * problem.force_rms if gripped else 0.0
+    if unexplained and (other := problem.with_reflex(least_N)):
         widths = _reaching(problem, widths, other)
         reflex = float(np.linalg.norm(values[2] - problem.blocks(other.values)[2])) / stiffness
     parts = zip(widths, values, flex, strict=True)

@@ -184,7 +184,7 @@ class Regression:
                 slopes.append(float(on.shifted[:, left.argmin()].std() / way.std()))
         return max(slopes)
 
-    def with_reflex(self) -> Solution | None:
+    def with_reflex(self, least_N: float = 0.0) -> Solution | None:
         """The fit with a delayed stiffness added, if that explains clearly more."""
         position, rows = self.motion.position, np.arange(len(self.motion.position))
         lags = [round(seconds / self.motion.dt) for seconds in REFLEX_DELAYS_S]
@@ -195,7 +195,7 @@ class Regression:
         (smoothing, left), design = min(tried, key=lambda pair: pair[0][1])
         plain = _smoothing(self.design, self._force)
         least = max(REFLEX_GAIN * plain[1], LEAST_REFLEX**2 * (self.outcome @ self.outcome))
-        if plain[1] - left < least:
+        if plain[1] - left < max(least, self.whitened_squares(least_N)):
             return None
         return solve(design, self._force @ [-smoothing, 1], self.place)
 
