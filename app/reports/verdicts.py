@@ -23,9 +23,10 @@ HOW_SURE = phrase(
 METHOD = phrase(
     "Over the weeks, a line is fitted to the sessions that were set up alike, from five on. It "
     "allows for neighbouring days being similar, and leaves out a day that lies far from the rest. "
-    "The change is along that line, from the first of those sessions to the latest. A first sign "
-    "is a line whose 95% interval leaves out no change. It is established once it has held for "
-    "three sessions, and the 99.9% interval does too."
+    "Where the change clearly slows, a curve takes the line's place. The change is along that "
+    "line, from the first of those sessions to the latest. A first sign is a line whose 95% "
+    "interval leaves out no change. It is established once it has held for three sessions, and "
+    "the 99.9% interval does too."
 )
 
 
