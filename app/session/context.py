@@ -46,6 +46,9 @@ class Context:
             self.session = replace(self.session, timing=self.runner.timing)
             self.journal.update(self.session)
 
+    def has_noted(self, text: str) -> bool:
+        return any(event.text == text for event in self.session.events)
+
     def recorder(self, label: str, every_tick: bool = False) -> Recorder:
         return Recorder(self.journal, label, self.runner.stage.tick_s, every_tick)
 

@@ -13,6 +13,7 @@ SIZE_STEP = 0.85
 FORCE_LOWERED = Message("force-lowered", "The force limit was lowered to {limit:g} N.")
 MADE_SMALLER = Message("made-smaller", "The exercise was made smaller: size {size:.0%}.")
 PAIN = Message("pain", "Pain was {score} out of 10.")
+SLOWED = Message("slowed", "The exercise was slowed during a pause.")
 
 
 @dataclass
@@ -50,3 +51,10 @@ def final_force_limit(session: Session) -> float:
     lowered = [event.text for event in session.events if event.code == FORCE_LOWERED.code]
     limits = [text.arguments["limit"] for text in lowered if isinstance(text, Message)]
     return float(min([session.prescription.force_limit_N, *limits]))
+
+
+def how_it_was_eased(session: Session) -> list[str]:
+    """Return the last pain score and the last change of each kind, for the next session."""
+    last = {event.code: event.text for event in session.events}
+    codes = (PAIN.code, SLOWED.code, MADE_SMALLER.code, FORCE_LOWERED.code)
+    return [last[code] for code in codes if code in last]

@@ -177,6 +177,8 @@ class SessionRun:
             self._make_smaller()
         elif intent in (Intent.SLOWER, Intent.MORE_HELP) and context.on_tune:
             context.tuning.eased = True
+            if intent is Intent.SLOWER and not context.has_noted(easing.SLOWED):
+                context.runner.note(EventKind.CONTROL, easing.SLOWED)
             context.on_tune(intent)
 
     def _lower_force(self) -> None:

@@ -41,8 +41,9 @@ def test_after_a_spasm_the_exercise_resumes_slower_smaller_and_with_less_force()
     assert radii == pytest.approx(0.85 * 0.06)
     assert speeds.max() == pytest.approx(0.85 * 0.06 * 2 * np.pi / 12, rel=0.01)
     assert np.abs(samples["force"][6000:]).max() == pytest.approx(10, abs=0.01)
-    assert said(run)[1:6] == [
+    assert said(run)[1:7] == [
         "Pain was 6 out of 10.",
+        "The exercise was slowed during a pause.",
         "Speed changed to 12.0 s per lap.",
         "Help changed to +10% from the adapted level.",
         "The exercise was made smaller: size 85%.",
@@ -50,6 +51,19 @@ def test_after_a_spasm_the_exercise_resumes_slower_smaller_and_with_less_force()
     ]
     assert (run.session.prescription.force_limit_N, final_force_limit(run.session)) == (35, 10)
     assert lower_force(7) == lower_force(5) == 5
+
+
+def test_an_exercise_that_is_made_smaller_says_nothing_of_a_last_time():
+    script = [Intent.PAUSE, Intent.SMALLER, Intent.RESUME]
+
+    def therapist(run, time):
+        if run.session.laps and script:
+            run.controls.ask(script.pop(0))
+
+    run, _ = attended(["train"], HostileArm(lambda arm: -150 * arm.position), 16, therapist)
+    codes = [event.code for event in run.session.events]
+    assert (run.session.laps[0].hand_on, codes.count("made-smaller")) == (True, 1)
+    assert (codes.count("cautious-help"), codes.count("help-carried-over")) == (4, 0)
 
 
 @pytest.mark.parametrize("paused", [True, False])

@@ -2,7 +2,7 @@
 
 import zipfile
 
-from PySide6.QtCore import QPoint, QPointF
+from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractSpinBox, QComboBox, QScrollArea
 
@@ -70,12 +70,13 @@ def test_after_a_stop_the_therapist_eases_off_and_records_the_pain(user):
     run, live = user.start(), user.window.live
     assert not live.ease_off.isVisible()
     user.click(user.window.stop)
+    user.until(live.ease_off.isVisible)
     for intent in (Intent.SLOWER, Intent.MORE_HELP):
         user.steer(intent)
     assert not live.buttons[Intent.FASTER].isVisible()
     user.click(live.ease_off.smaller)
     user.click(live.ease_off.less_force)
-    live.ease_off.pain.showPopup()
+    user.press(live.ease_off.pain, Qt.Key.Key_Down)  # which opens the list, and records nothing
     user.click_row(live.ease_off.pain.view(), 4)
     user.until(
         lambda: len(run.session.events) > 5 and "85%, up to 30 N" in live.ease_off.limits.text()
@@ -86,8 +87,18 @@ def test_after_a_stop_the_therapist_eases_off_and_records_the_pain(user):
     user.results()
     stored = user.records.sessions.get(run.session.id)
     codes = [event.code for event in stored.events if event.kind != "note" or event.code == "pain"]
-    assert codes[1:-1] == ["speed-changed", "help-changed", "made-smaller", "force-lowered", "pain"]
-    assert "Pain was 4 out of 10." in [event.text for event in stored.events]
+    assert codes[1:-1] == [
+        "slowed",
+        "speed-changed",
+        "help-changed",
+        "made-smaller",
+        "force-lowered",
+        "pain",
+    ]
+    assert (
+        "In the last session: Pain was 4 out of 10. The exercise was slowed during a pause. The "
+        "exercise was made smaller: size 85%. The force limit was lowered to 30 N."
+    ) in user.prepare("Training only").cautions.text()
 
 
 def test_a_button_saves_the_file_for_support_with_a_failed_jobs_traceback(user, tmp_path):

@@ -102,7 +102,8 @@ def arms_for_gains(context: Context) -> list[Arm]:
         if point in earlier:
             known, then = earlier[point]
             arm, note = _as_arm(known), events.EARLIER_HELP(point=point, day=str(then.day))
-        context.runner.note(EventKind.NOTE, note)
+        if not (context.resuming and context.has_noted(note)):
+            context.runner.note(EventKind.NOTE, note)
         arms.append(arm)
     return arms
 
@@ -144,8 +145,9 @@ class Training(ExerciseLoop):
             self._worsening = carrying_over.Worsening(
                 last, self._path.centre, law.largest_error, self._runner.stage.tick_s
             )
-            share = round(self._adapted.mean_help(), 2)
-            self._runner.note(EventKind.NOTE, events.CARRIED_OVER(share=share))
+            if not (context.resuming and last in context.session.laps):
+                share = round(self._adapted.mean_help(), 2)
+                self._runner.note(EventKind.NOTE, events.CARRIED_OVER(share=share))
 
     def _play(self) -> None:
         """Start, or go on from where the target was."""

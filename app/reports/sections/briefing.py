@@ -7,6 +7,7 @@ from app.clinic.patient import Patient, Side
 from app.clinic.results import Session
 from app.language import tr, tr_count
 from app.reports.wording import brief, day
+from app.session.easing import how_it_was_eased
 
 LONGEST_NOTE = 160
 STOPS_SHOWN = 2
@@ -40,6 +41,12 @@ def _last_stops(sessions: Sequence[Session]) -> str:
     )
 
 
+def _last_easing(sessions: Sequence[Session]) -> str:
+    if not (sessions and (changes := how_it_was_eased(sessions[-1]))):
+        return ""
+    return tr("In the last session: {changes}", changes=[tr(change) for change in changes])
+
+
 def cautions(
     patient: Patient,
     sessions: Sequence[Session],
@@ -55,6 +62,7 @@ def cautions(
         patient.precautions.strip()
         and tr("Precautions: {precautions}", precautions=" ".join(patient.precautions.split())),
         _last_stops(counted),
+        _last_easing(counted),
         tr("The {arm} is not the affected side.", arm=arm.arm.lower()) if arm and other else "",
         known.range_warning(patient.seating),
         tr("A newer release made part of this record, which this one cannot allow for.")

@@ -3,11 +3,31 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent, QWheelEvent
+from PySide6.QtWidgets import QComboBox, QWidget
 
 from app.language import tr
 from app.session.controls import Intent, Pain, Request, View
-from app.ui.kit.widgets import button, choice, label, named, row
+from app.ui.kit.widgets import button, label, named, row
+
+
+class PainBox(QComboBox):
+    """A score is chosen from the open list, so that those passed on the way are not recorded."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setPlaceholderText(tr("Pain, 0 to 10"))
+        self.addItems([tr("Pain {score} of 10", score=score) for score in range(11)])
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Up, Qt.Key.Key_Down):
+            self.showPopup()
+        else:
+            event.ignore()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
 
 
 class EaseOff(QWidget):
@@ -17,8 +37,7 @@ class EaseOff(QWidget):
         self.smaller = button(tr("Sm&aller range"), partial(ask, Intent.SMALLER))
         self.less_force = button(tr("Lo&wer force"), partial(ask, Intent.LESS_FORCE))
         self.limits = label(look="faint")
-        self.pain = named(tr("Pain"), choice({score: str(score) for score in range(11)}))
-        self.pain.setPlaceholderText(tr("Pain, 0 to 10"))
+        self.pain = named(tr("Pain"), PainBox())
         self.pain.activated.connect(self._record_pain)
         layout = row(self.smaller, self.less_force, (self.limits, 1), self.pain)
         layout.setSpacing(6)
