@@ -16,3 +16,4 @@ def use_a_screen_of_its_own():
     with server.stdout:
         os.environ["DISPLAY"] = f":{server.stdout.readline().strip()}"
     os.environ.pop("WAYLAND_DISPLAY", None)
+    os.environ["QT_QPA_PLATFORM"] = "xcb"

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 
 import pytest
+from pyqtgraph import GraphicsLayoutWidget, PlotItem
 from PySide6.QtCore import QLocale
 from PySide6.QtWidgets import (
     QAbstractButton,
@@ -40,7 +41,16 @@ def italian():
 
 
 def texts_of(root):
+    never_shown = {  # the menus that pyqtgraph makes for each plot
+        part
+        for plots in root.findChildren(GraphicsLayoutWidget)
+        for plot in plots.ci.items
+        if isinstance(plot, PlotItem)
+        for part in (plot.ctrlMenu, *plot.ctrlMenu.findChildren(QWidget))
+    }
     for one in root.findChildren(QWidget):
+        if one in never_shown:
+            continue
         yield from (one.accessibleName(), one.toolTip())
         if isinstance(one, QLabel | QAbstractButton):
             yield one.text()
