@@ -38,7 +38,7 @@ SHAPE_DOUBT = {
 CHANGE_DOUBT: dict[type[ArmResponse], float] = {OneWayReflex: 0.1, LinearReflex: 0.1, Trunk: 0.1}
 # Of the stiffness, where it includes short-range stiffness. It is then the slope for a movement
 # smaller than the shaking, and how muscle gives way on the way there is not known. Beside
-# a grip and a reflex, short-range stiffness may have gone unnoticed, so this holds there too.
+# a grip, short-range stiffness often goes unnoticed, so this holds there too.
 SLOPE_DOUBT = 0.06
 # Short-range stiffness is told from the rest only if the shaking goes well past its reach, and
 # the rest is then known to this share.
@@ -151,7 +151,7 @@ def findings(
         yields = bool(spring or model.find(Bridges)) and "short_range_stiffness_N_m" not in fields
         entries = regression.stiffness_entries()
         size = np.linalg.norm(values[entries]) / len(entries)
-        sloped = yields or ("grip_N_m" in fields and "reflex" in fields)
+        sloped = yields or ("grip_N_m" in fields and "short_range_stiffness_N_m" not in fields)
         doubts = SLOPE_DOUBT * sloped * values[entries], FLESH_DOUBT * ("grip_N_m" in fields) * size
         widths[entries] = np.hypot(widths[entries], np.hypot(*doubts))
         return Separated(values, widths, fit.columns(model), further, ci95, softest, yields)
