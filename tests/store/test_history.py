@@ -81,7 +81,7 @@ def test_an_edit_of_the_seating_keeps_the_walls_and_the_check_and_says_so(local,
         request(0.12).plan(local)
     run = request().ready(local, attended=False)
     session = run.run()
-    assert run.engine.loop.safety.walls.restrain(10 + 0j, 0.07 + 0j).real < 0
+    assert run.engine.loop.safety._walls.restrain(10 + 0j, 0.07 + 0j).real < 0
     assert session.events[0].kind is EventKind.WARNING
     assert "The seating has changed since the guided range" in session.events[0].text
 

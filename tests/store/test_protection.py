@@ -194,10 +194,10 @@ def test_a_therapist_treats_but_does_not_administer(local, tmp_path, data_dir):
             theirs.erase_patient("EX-1")
 
 
-def test_a_removed_users_wrapped_key_is_gone_from_the_file(records, data_dir):
-    protect(records)
+def test_a_removed_users_wrapped_key_is_gone_from_the_file(local, data_dir):
+    protect(local)
     before = logins.read_beside(data_dir / "armloop.db").wrapped
-    records.users.remove(THERAPIST.name)
+    local.users.remove(THERAPIST.name)
     after = logins.read_beside(data_dir / "armloop.db")
     assert (len(before), list(after.wrapped)) == (2, [after.tag(ADMIN.name)])
 
