@@ -112,7 +112,7 @@ TARGETS = {
     "app/features/reaching/protocol.py": ("DISTANCE_M _ring", OWN_RANGES),
     "app/features/strength/activity.py": (
         "HOLD_SHARE HEAT_FACTOR holding_limit _slip",
-        "features/strength/test_activity.py",
+        f"{OWN_LIMITS} features/strength/test_activity.py",
     ),
     "app/features/stretch/protocol.py": ("both", EASING),
     "app/features/training/activity.py": ("NUDGE_N _nudged", OWN_LIMITS),

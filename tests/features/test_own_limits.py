@@ -1,6 +1,7 @@
 """The limits of force and speed that each feature's activity keeps by itself, above the guards."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,12 +11,13 @@ from app.control.activities.shake import PEAK_M
 from app.control.gains.adaptation import Weights
 from app.control.gains.schedule import CAUTIOUS_ARM, GainSchedule
 from app.control.paths import Circle
-from app.control.signals import Motion
+from app.control.signals import Instruction, Motion
 from app.features.balance.activity import Carrying
 from app.features.catch.activity import Meeting
 from app.features.fast_stretch.activity import Ramps
 from app.features.joints.activity import Sweep
 from app.features.position_sense.activity import Shift
+from app.features.strength.activity import Resist, holding_limit
 from app.features.training.activity import Track
 from app.features.wipe.activity import Wiping
 from app.games.activity import Aid, Stall, Target, firmest
@@ -39,6 +41,7 @@ def test_wiping_helps_only_a_slow_hand_and_builds_up_gently():
     goal = Target(0.1j, 0.01, 2.0)
     pushes = np.abs(stepped(Wiping(STAGE, goal, aid(0.25)), held_at(0j), 2.0)["help"])
     assert pushes[[590, 700, -1]] == pytest.approx([0, 1.2, 2.5], abs=0.05)
+    assert stepped(Wiping(STAGE, goal, aid(0.25)), held_at(0j), 1.0)["help"][-1].imag > 0
     brisk = stepped(Wiping(STAGE, goal, aid(1.0)), lambda demand, time: Motion(0j, 0.08), 2.0)
     assert not brisk["help"].any()
 
@@ -65,6 +68,20 @@ def test_training_nudges_a_stalled_hand_late_slowly_and_with_5_newtons_at_most()
     assert still[[2000, 3000, -1]] - still[1500] == pytest.approx([0, 2.9, 5], abs=0.5)
     freed = pushes(lambda demand, time: Motion(0.1, 0.11j * (4.5 < time < 4.7)))
     assert freed[4710] - still[1500] == pytest.approx(0, abs=0.5)
+
+
+def test_the_nudge_fades_within_two_seconds_once_the_hand_keeps_up():
+    gains = GainSchedule.design(STAGE, [CAUTIOUS_ARM] * 4, Weights())
+
+    def pushes(stalled_s):
+        def hand(demand, time):
+            return Motion(0.1, 0j) if time < stalled_s else following(demand, time)
+
+        track = Track(STAGE, Circle(0j, 0.1), Pacer(0.0, 9.0, 0.5, 0.15), gains)
+        return stepped(track, hand, stalled_s + 2.5, 0.1)["force"][-2500:]
+
+    nudge = np.abs(pushes(5.0) - pushes(1.7))
+    assert nudge[[1000, 2200]] == pytest.approx([2.5, 0], abs=0.3)
 
 
 def ramps(limit=35.0):
@@ -166,3 +183,40 @@ def test_circles_do_not_take_over_a_hand_that_is_still_going_round():
     run, samples = attended(["circles"], HostileArm(circling, 0.04), 7.0)
     assert 5.0 < samples["time"][np.flatnonzero(samples["force"])[0]] < 5.3
     assert not stops(run)
+
+
+def test_position_sense_moves_smoothly_to_its_goal_in_the_set_time():
+    demands = stepped(Shift(STAGE, 0.06, 1.2), following, 1.5, start=0.05j)
+    assert demands["target"][[599, 1199, -1]] == pytest.approx([0.03 + 0.05j, *[0.06 + 0.05j] * 2])
+    assert target_speeds(demands).max() == pytest.approx(1.875 * 0.06 / 1.2, rel=0.001)
+    assert demands["target_velocity"][1:].real == pytest.approx(target_speeds(demands), abs=0.0002)
+
+
+def test_the_strength_test_holds_no_more_than_the_motors_bear():
+    assert holding_limit(replace(STAGE, continuous_force_N=20.0), 66.0) == 30
+
+
+def test_the_strength_test_ends_a_push_at_its_limit_and_holds_against_a_sideways_one():
+    def too_strong(demand, time):
+        return Motion((0.05 + 0.01j) * max(time - 1, 0), 0j)
+
+    demands = stepped(Resist(STAGE, 1 + 0j, 0.07, 20.0), too_strong, 2.0)
+    assert demands["instruction"][[1100, -1]].tolist() == [Instruction.PUSH, Instruction.RELAX]
+    assert demands["force"][-1].real == pytest.approx(-17)
+    assert -17.01 < demands["force"][-1].imag < -5
+
+
+def test_the_strength_test_drops_its_hold_at_once_when_the_handle_is_let_go():
+    def letting_go(demand, time):
+        return Motion(0.02 + 0j, -0.05 * (time > 0.5) + 0j)
+
+    forces = stepped(Resist(STAGE, 1 + 0j, 0.07, 20.0), letting_go, 0.6)["force"].real
+    assert forces[450] == pytest.approx(-17)
+    assert forces[550] > 0
+
+
+@pytest.mark.parametrize(("gap", "speed", "helped"), [(0.02, 0.03, False), (0.1, 0.05, True)])
+def test_wiping_leaves_alone_a_hand_that_will_be_in_time(gap, speed, helped):
+    wiping = Wiping(STAGE, Target(0.1 + gap + 0j, 0.01, 2.0), aid(1.0))
+    demands = stepped(wiping, lambda demand, time: Motion(0.1 + 0j, speed + 0j), 1.0, start=0.1)
+    assert (demands["help"][-1].real > 0) == demands["help"].any() == helped

@@ -132,7 +132,7 @@ def test_the_other_games_keep_to_the_circle_and_the_active_range(active, edge):
 def test_a_game_asks_for_no_reach_faster_than_300_mm_a_second(challenge, speed, asked_m_s):
     asking = Asking(0.1, Challenge(challenge), speed, 0)
     assert 0.1 / (asking.seconds(0.3) - asking.seconds(0.2)) == pytest.approx(asked_m_s)
-    assert asking.seconds(0.1 + 1e-9) > 0.09
+    assert 0.09 < asking.seconds(0.1 + 1e-9) < 0.41
 
 
 def test_no_fish_swims_faster_than_150_mm_a_second():
