@@ -116,7 +116,10 @@ TARGETS = {
     ),
     "app/features/stretch/protocol.py": ("both", EASING),
     "app/features/training/activity.py": ("NUDGE_N _nudged", OWN_LIMITS),
-    "app/features/training/protocol.py": ("FASTEST_TARGET_M_S check _speeds", OWN_RANGES),
+    "app/features/training/protocol.py": (
+        "FASTEST_TARGET_M_S check _speeds",
+        f"{OWN_RANGES} {EASING}",
+    ),
     "app/features/wipe/activity.py": ("GROWTH_N_S SLOWEST_M_S _help", OWN_LIMITS),
     "app/games/field.py": ("WALL_MARGIN_M within to_the_edge", OWN_RANGES),
     "app/games/rules.py": ("SLOWEST_M_S seconds", OWN_RANGES),

@@ -5,6 +5,7 @@ import pytest
 from scipy import ndimage
 
 from app.control.signals import Instruction
+from app.features.training.settings import LAP_S
 from app.session.controls import Intent, Pain, State, Swap
 from app.session.easing import final_force_limit, lower_force
 from tests.rigs.hostile import HostileArm, attended, going_on, spasm, stops
@@ -152,3 +153,17 @@ def test_after_a_spasm_in_the_slow_stretch_the_faster_one_is_left_out():
     assert (result.reliable, result.fast) == (True, None)
     assert "the faster stretch was left out" in said(run)[-1]
     assert np.abs(samples["velocity"][9000:]).max() < 0.04
+
+
+@pytest.mark.parametrize(
+    ("intent", "lap_s"), [(Intent.FASTER, LAP_S[0]), (Intent.SLOWER, 3 * LAP_S[1])]
+)
+def test_however_often_the_speed_is_changed_a_lap_keeps_within_its_bounds(intent, lap_s):
+    script = [intent] * 30
+
+    def therapist(run, time):
+        if time > 1 and script:
+            run.controls.ask(script.pop())
+
+    run, _ = attended(["train"], HostileArm(), 5, therapist)
+    assert (script, run.view.tuning) == ([], f"{lap_s:.1f} s per lap")
