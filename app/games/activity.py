@@ -14,7 +14,7 @@ from app.control.friction import (
     unsticking,
 )
 from app.control.gains.lqr import Gains
-from app.control.gains.schedule import CAUTIOUS_ARM, stable_gains
+from app.control.gains.schedule import cautious_gains
 from app.control.plane import Vec, capped
 from app.control.signals import Demand, Instruction, Motion
 from app.control.stage import Stage
@@ -29,10 +29,8 @@ STALLED_S = 3.0  # without that movement, the robot counts as waiting for the ha
 
 def firmest(stage: Stage) -> Gains:
     """Help may act in any direction, so it has the gains that both axes can take."""
-    x, y = (
-        stable_gains(FULL_HELP, stage, *at) for at in zip(stage.axes, CAUTIOUS_ARM, strict=True)
-    )
-    return Gains(min(x.kp, y.kp), min(x.kv, y.kv))
+    kp, kv = cautious_gains(FULL_HELP, stage)
+    return Gains(min(kp.real, kp.imag), min(kv.real, kv.imag))
 
 
 @dataclass(frozen=True)

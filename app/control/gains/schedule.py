@@ -55,6 +55,12 @@ def stable_gains(wanted: Gains, stage: Stage, axis: Axis, arm: Plant) -> Gains:
     return gains
 
 
+def cautious_gains(wanted: Gains, stage: Stage) -> PlaneGains:
+    """Return as much of `wanted` as each axis can take with an arm that has not been measured."""
+    x, y = (stable_gains(wanted, stage, *at) for at in zip(stage.axes, CAUTIOUS_ARM, strict=True))
+    return PlaneGains(complex(x.kp, y.kp), complex(x.kv, y.kv))
+
+
 def _axis_gains(stage: Stage, axis: Axis, arm: Plant, r_opt: float) -> Gains:
     return stable_gains(lqr_gains(empty_plant(axis) + arm, r_opt, stage.tick_s), stage, axis, arm)
 

@@ -4,7 +4,7 @@ from app.control.activities.base import Activity
 from app.control.activities.servo import Servo
 from app.control.friction import SMOOTHING_M_S
 from app.control.gains.lqr import Gains
-from app.control.gains.schedule import CAUTIOUS_ARM, PlaneGains, stable_gains
+from app.control.gains.schedule import cautious_gains
 from app.control.plane import Vec
 from app.control.signals import Demand, Instruction, Motion
 from app.control.stage import Stage
@@ -21,8 +21,7 @@ class Shift(Activity):
         # A move of millimetres is so slow that its friction would hardly be compensated.
         peak = 1.875 * abs(way) / seconds
         haste = complex(max(3 * SMOOTHING_M_S / max(peak, 1e-3), 1.0), 1.0)
-        x, y = (stable_gains(FIRM, stage, *at) for at in zip(stage.axes, CAUTIOUS_ARM, strict=True))
-        self._servo = Servo(stage, haste, PlaneGains(complex(x.kp, y.kp), complex(x.kv, y.kv)))
+        self._servo = Servo(stage, haste, cautious_gains(FIRM, stage))
         self._dt, self._way, self._seconds = stage.tick_s, way, seconds
         self._start = self._target = 0j
         self._time, self._pace = 0.0, 1.0

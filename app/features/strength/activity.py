@@ -3,7 +3,7 @@
 from app.control.activities.base import Activity
 from app.control.friction import FRICTION_SHARE
 from app.control.gains.lqr import Gains
-from app.control.gains.schedule import CAUTIOUS_ARM, stable_gains
+from app.control.gains.schedule import cautious_gains
 from app.control.plane import Vec, capped, dot, per_axis
 from app.control.signals import Demand, Instruction, Motion
 from app.control.stage import Stage
@@ -35,8 +35,7 @@ class Resist(Activity):
     """A stiff spring whose anchor slips, so it stores next to nothing for a released handle."""
 
     def __init__(self, stage: Stage, way: Vec, stroke: float, force_limit: float) -> None:
-        x, y = (stable_gains(FIRM, stage, *at) for at in zip(stage.axes, CAUTIOUS_ARM, strict=True))
-        self._kp, self._kv = complex(x.kp, y.kp), complex(x.kv, y.kv)
+        self._kp, self._kv = cautious_gains(FIRM, stage)
         self._dt = stage.tick_s
         self._way = way
         self._stroke = stroke
